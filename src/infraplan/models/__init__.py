@@ -1,0 +1,1 @@
+"""One folder a model. `infraplan.registry` says what each must hold."""

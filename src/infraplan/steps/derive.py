@@ -1,0 +1,12 @@
+"""Typed tables → model parameters."""
+
+from typing import Any
+
+from infraplan.registry import Model
+from infraplan.seam import Inputs, Problem
+
+
+def derive(model: Model, inputs: Inputs[Any]) -> Problem[Any]:
+    problem = model.derivation.derive(inputs)
+    tables = {name: frame.reset_index(drop=True) for name, frame in problem.tables.items()}
+    return Problem(problem.parameters, tables, (*inputs.warnings, *problem.warnings))

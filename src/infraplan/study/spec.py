@@ -1,0 +1,77 @@
+"""The keys of a study file and of config.yaml."""
+
+from typing import Any, Literal
+
+from infraplan.ensemble.spec import EnsembleSpec
+from infraplan.schema import Settings
+
+
+class Overrides(Settings):
+    description: str = ""
+    """Shown in the report."""
+    parameters: dict[str, Any] = {}
+    """The model's parameters."""
+    tables: dict[str, dict[str, Any] | None] = {}
+    """Where each table is and how to read it. `null` leaves an optional table out."""
+    solver: dict[str, Any] = {}
+    """Solver settings, and `preset`: the name of a set of them in config.yaml."""
+
+
+class ScenarioSpec(Overrides):
+    extends: str = "base"
+    """The scenario that this one changes. Mappings are merged key by key; `null` restores a key's default."""
+    on_request: bool = False
+    """Run only when asked for, as in `infraplan run STUDY/NAME`."""
+
+
+class Origin(Settings):
+    origin: Literal["published", "derived", "calibrated", "assumed"]
+    """How the figure came about."""
+    source: str
+    """Whom to credit, how it was worked out, what it was fitted to, or why it is plausible."""
+
+
+class Comparison(Settings):
+    finding: str
+    """What is compared, with its unit."""
+    published: int | float | str
+    """What the source reports."""
+    scenario: str = "base"
+    """The scenario that answers it."""
+    ours: str | list[str]
+    """`objective`, `metrics.NAME` or `decisions.NAME`, or a list of them."""
+    scale: float = 1
+    """Our number is multiplied by this, to match the source's unit."""
+    calibrated: bool = False
+    """Inputs were fitted to this figure, so agreement proves nothing."""
+    note: str = ""
+    """Shown beside the row."""
+
+
+class StudySpec(Overrides):
+    model: str
+    """The kind of planning problem."""
+    title: str = ""
+    """Heads the report. The default is the file's name."""
+    currency: str = ""
+    """The name of the unit in which all costs are given. It is only a label."""
+    data: str = "."
+    """The folder of the tables, relative to the study file."""
+    scenarios: dict[str, ScenarioSpec] = {}
+    """Named changes to the study. `base` is the study as written."""
+    ensembles: dict[str, EnsembleSpec] = {}
+    """Named sets of members, drawn or swept."""
+    origins: dict[str, Origin] = {}
+    """Where figures come from, by `parameters.KEY`, `tables.TABLE` or `tables.TABLE.COLUMN`. With
+    `scenarios.NAME.` in front, or as `scenarios.NAME` alone, it marks what that scenario changes."""
+    compared_with: str = ""
+    """The publication that `comparisons` quote."""
+    comparisons: list[Comparison] = []
+    """Published findings that the report sets beside ours."""
+
+
+class Config(Settings):
+    studies: list[str] = []
+    """The studies in config/studies that run when none is named."""
+    solver_presets: dict[str, dict[str, Any]] = {}
+    """Named solver settings. `default` applies to each study that names no other."""
