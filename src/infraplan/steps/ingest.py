@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from infraplan.errors import InputError
+from infraplan.errors import InputError, Issue
 from infraplan.seam import Inputs
-from infraplan.study import Scenario
+from infraplan.study import Scenario, Study
 from infraplan.tables.read import read_tables
 from infraplan.tables.source import TableFile, TableSource
 
@@ -31,3 +31,12 @@ def ingest_plan(scenario: Scenario, path: Path) -> Inputs[Any]:
     if reading.issues:
         raise InputError(reading.issues)
     return Inputs(scenario.parameters, reading.tables, reading.places, str(scenario.study_file))
+
+
+def problems(study: Study, scenario_name: str) -> list[Issue]:
+    """Return all that is wrong with a scenario."""
+    try:
+        ingest(study.scenario(scenario_name))
+    except InputError as error:
+        return error.issues
+    return []

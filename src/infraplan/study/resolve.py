@@ -75,6 +75,16 @@ class Study:
             on_request=bool(own and own.on_request),
         )
 
+    def issues(self) -> list[Issue]:
+        """Resolve every scenario and return all problems, each once."""
+        found: list[Issue] = []
+        for name in self.scenario_names:
+            try:
+                self.scenario(name)
+            except InputError as error:
+                found += error.issues
+        return list(dict.fromkeys(found))
+
     def _blocks(self, name: str) -> dict[str, Any]:
         if name == BASE:
             return {block: getattr(self.spec, block) for block in BLOCKS}

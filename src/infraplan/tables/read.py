@@ -3,12 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from infraplan.errors import Issue
 from infraplan.schema import Table
 from infraplan.seam import Place
+from infraplan.tables import rules
+from infraplan.tables.cells import Notation, cells_of
+from infraplan.tables.faults import Faults
 from infraplan.tables.source import TableFile
+from infraplan.tables.typed import type_table
 
 
 @dataclass
@@ -24,26 +29,30 @@ class Reading:
 def read_tables(schemas: Sequence[Table], files: Mapping[str, TableFile]) -> Reading:
     """Read each table that has a file, and collect every problem."""
     reading = Reading()
+    typed = {}
     for table in schemas:
         if table.name not in files:
             continue
         path = files[table.name].path
-        raw = pd.read_csv(path, dtype=str, keep_default_na=False, na_values=[""])
-        raw.index = pd.Index(range(2, len(raw) + 2), name="row")
-        frame = pd.DataFrame(index=raw.index)
-        for column in table.columns:
-            cells = raw[column.name] if column.name in raw else pd.Series(None, index=raw.index, dtype="str")
-            if column.default is not None:
-                cells = cells.fillna(str(column.default))
-            whole = column.required or column.default is not None
-            if column.kind == "flag":
-                flags = cells.str.lower().map({"true": True, "yes": True, "false": False, "no": False})
-                cells = flags.astype("bool" if whole else "boolean")
-            elif column.kind == "integer":
-                cells = cells.astype(float).astype("int64" if whole else "Int64")
-            elif column.kind == "number":
-                cells = cells.astype(float)
-            frame[column.name] = cells
-        reading.tables[table.name] = frame
-        reading.places[table.name] = Place(str(path))
+        place = reading.places[table.name] = Place(str(path))
+        try:
+            raw = pd.read_csv(path, dtype=str, keep_default_na=False).fillna("")
+        except (OSError, ValueError) as error:
+            reading.issues.append(place.issue(f"The file cannot be read: {error}.", "Check the file."))
+            continue
+        absent = [column.name for column in table.columns if column.required and column.name not in raw]
+        reading.issues += [place.issue(f"There is no column '{name}'.", "Add it.") for name in absent]
+        if raw.empty and not table.may_be_empty:
+            reading.issues.append(place.issue("The table has no rows.", "Add some."))
+        elif not absent:
+            cells = {name: cells_of(raw[name].str.strip()) for name in raw}
+            typed[table.name] = type_table(table, cells, {}, Notation(), Faults(place, np.arange(2, len(raw) + 2)))
+    rules.check_coordinates(list(typed.values()))
+    for name, one in typed.items():
+        rules.check_key(one)
+        rules.check_shares(one)
+        rules.check_references(one, typed)
+        reading.issues += one.faults.issues
+        if not one.faults.issues:
+            reading.tables[name] = one.final()
     return reading

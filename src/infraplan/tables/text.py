@@ -1,0 +1,56 @@
+"""How text from a file is tidied, compared and quoted in messages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from infraplan.errors import suggest
+
+INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff\u00ad"
+_TIDY = {0xA0: " ", 0x202F: " ", **dict.fromkeys(map(ord, INVISIBLE))}
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F) if chr(code).isalnum() or chr(code) in "．－＿"}
+_DECORATION = re.compile(r"[\s_\-()\[\]【】*†※]+")
+
+
+def tidy(text: str) -> str:
+    """Return a name without stray spaces. A code typed in full-width letters and digits becomes the plain one."""
+    if text.isascii():
+        return text.strip()
+    text = unicodedata.normalize("NFC", text.translate(_TIDY)).strip()
+    narrow = text.translate(_NARROW)
+    return narrow if narrow.isascii() else text
+
+
+def fold(text: str) -> str:
+    """Return a name without its letter case, width and spaces."""
+    return "".join(unicodedata.normalize("NFKC", text.translate(_TIDY)).casefold().split())
+
+
+def header_key(text: str) -> str:
+    """Return what counts in a header, so that `Capacity (t/day)` is `capacity_t_per_day`."""
+    folded = fold(text)
+    return _DECORATION.sub("", folded).replace("/", "per") or folded
+
+
+def quoted(text: object) -> str:
+    """Return a cell as a message shows it: in quotes, on one line and short."""
+    line = "".join(char if char.isprintable() or char == "\u3000" else " " for char in str(text)[:61])
+    return f"'{line[:60]}…'" if len(line) > 60 else f"'{line}'"
+
+
+def listed(texts: Iterable[object], most: int = 8) -> str:
+    names = list(texts)
+    return ", ".join(map(quoted, names[:most])) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """Like `suggest`, but it also knows a code that lost its zeros, and it stays quick among many names."""
+    names = list(known)
+    for option in names:
+        if option.isdigit() and option != name and option.lstrip("0") == name.lstrip("0"):
+            digits = max(len(name), len(option))
+            return (
+                f"Did you mean '{option}'? Spreadsheets drop leading zeros: "
+                f"`digits: {digits}` under `columns` puts them back."
+            )
+    return suggest(name[:100], [option[:100] for option in names[:20_000]])
