@@ -1,0 +1,27 @@
+# data ─ingest→ typed tables ─derive→ model parameters ─solve→ plan ─check→ results ─report→ HTML, xlsx
+#                    └─ ensemble batches ─collect→ analysis ──────────────────────────┘
+#
+# `--config run=STUDY` or `run=[STUDY, STUDY/NAME]` chooses what runs; the default is in config/config.yaml.
+# A rule names its manifest, and the manifest lists the step's other files. Outputs are marked `update`, because
+# Snakemake would otherwise delete the earlier result before it knows that there will be a new one.
+
+from infraplan.pipeline.bridge import Bridge
+
+bridge = Bridge(workflow, config)
+
+
+wildcard_constraints:
+    study="[^/]+",
+    scenario="(?!ensembles/)[^/]+",
+    ensemble="[^/]+",
+
+
+rule all:
+    input:
+        "results/index.manifest.json",
+    default_target: True
+
+
+include: "rules/scenarios.smk"
+include: "rules/ensembles.smk"
+include: "rules/reports.smk"

@@ -32,25 +32,6 @@ class Request:
     quiet: bool
 
 
-def scip_version() -> str:
-    scip = pyscipopt.Model()
-    return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
-
-
-def refused_options(options: Mapping[str, Any]) -> dict[str, list[str]]:
-    """Return each option that SCIP refuses. An unknown name comes with the known ones, a bad value with none."""
-    scip = pyscipopt.Model()
-    scip.hideOutput()
-    known = scip.getParams()
-    refused = {name: list(known) for name in options if name not in known}
-    for name in options.keys() & known.keys():
-        try:
-            scip.setParam(name, options[name])
-        except (ValueError, TypeError, OverflowError):
-            refused[name] = []
-    return refused
-
-
 def run(model: ConcreteModel, request: Request) -> tuple[Outcome, str]:
     """Solve, load the best plan into the model's variables, and return the outcome with SCIP's log."""
     with tempfile.TemporaryDirectory(prefix="infraplan-") as folder:

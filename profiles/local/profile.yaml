@@ -1,0 +1,2 @@
+# infraplan run -- --profile profiles/local
+cores: all

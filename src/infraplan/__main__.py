@@ -1,0 +1,5 @@
+import sys
+
+from infraplan.cli import main
+
+sys.exit(main())

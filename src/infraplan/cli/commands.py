@@ -1,0 +1,116 @@
+"""One function a command. Each prints its answer and returns the exit code."""
+
+import os
+import shlex
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from infraplan import api
+from infraplan.errors import InputError, Issue
+
+NO_PLAN = 3
+
+
+def init(arguments: Namespace) -> int:
+    studies = api.init(arguments.folder, model=arguments.model, name=arguments.name)
+    print(f"{arguments.folder} is ready, with: {', '.join(studies)}.")
+    if arguments.model:
+        print(f"Edit config/studies/{studies[0]}.yaml and the tables in data/{studies[0]}/. They run as they are:")
+    print(f"  cd {shlex.quote(arguments.folder)}\n  infraplan run {studies[0]}")
+    return 0
+
+
+def run(arguments: Namespace) -> int:
+    from infraplan.cli.wording import outcome_line
+    from infraplan.pipeline.workspace import RESULTS, find_root
+
+    summaries = api.run(*arguments.studies, snakemake_options=arguments.snakemake_options)
+    if not summaries:
+        return 0
+    print()
+    for label, summary in summaries.items():
+        print(f"{label:<{max(map(len, summaries))}}  {outcome_line(summary)}")
+        for reason in summary.explanation:
+            print(f"    {reason}")
+    results = find_root() / RESULTS
+    studies = list(dict.fromkeys(label.partition("/")[0] for label in summaries))
+    print()
+    for study in studies:
+        print(f"Report: {results / study / 'report.html'}")
+    if len(studies) > 1:
+        print(f"All reports: {results / 'index.html'}")
+    return 0 if arguments.allow_no_plan or all(summary.has_plan for summary in summaries.values()) else NO_PLAN
+
+
+def solve(arguments: Namespace) -> int:
+    from infraplan.cli.wording import account
+    from infraplan.records import json_bytes
+    from infraplan.study import load_study
+
+    path = _study_file(arguments.study)
+    overrides = dict(map(_override, arguments.set))
+    result = api.solve(path, arguments.scenario, overrides=overrides, plan=arguments.plan, out=arguments.out)
+    if arguments.json:
+        sys.stdout.buffer.write(json_bytes(result.summary))
+    else:
+        print("\n".join(account(load_study(path), result)))
+        if arguments.out:
+            print(f"\nReport: {Path(arguments.out, 'report.html')}")
+        elif result.summary.has_plan:
+            print("\nAdd --out DIR to store the plan's tables and a report.")
+    return 0 if result.summary.has_plan else NO_PLAN
+
+
+def check(arguments: Namespace) -> int:
+    from infraplan.pipeline.preflight import inspect_study
+    from infraplan.study import load_study
+
+    study = load_study(_study_file(arguments.study))
+    issues, warnings = inspect_study(study)
+    for warning in warnings:
+        print(f"Warning: {warning}")
+    if issues:
+        raise InputError(issues)
+    print(f"{study.path}: no problems in {', '.join([*study.scenario_names, *study.spec.ensembles])}.")
+    return 0
+
+
+def verify(arguments: Namespace) -> int:
+    findings = api.verify(arguments.path, resolve=arguments.resolve)
+    for finding in findings:
+        print(finding)
+    if findings:
+        print("\nThese results cannot be relied on. Running the study again renews them.")
+        return 1
+    again = " Solving again agrees with them." if arguments.resolve else ""
+    print(f"All results match their manifests, their inputs and the installed code.{again}")
+    return 0
+
+
+def explain(arguments: Namespace) -> int:
+    print(api.explain(arguments.path))
+    return 0
+
+
+def diff(arguments: Namespace) -> int:
+    print(api.diff(arguments.a, arguments.b))
+    return 0
+
+
+def _study_file(name: str) -> Path:
+    """In a workspace, a study's name stands for its file."""
+    from infraplan.pipeline.workspace import STUDIES
+
+    named = STUDIES / f"{name}.yaml"
+    return named if not os.path.isfile(name) and os.path.isfile(named) else Path(name)  # noqa: PTH113
+
+
+def _override(setting: str) -> tuple[str, Any]:
+    from infraplan.study.document import parse_value
+
+    key, equals, value = setting.partition("=")
+    if not equals:
+        raise InputError(Issue("--set", setting, "It has no value.", "Write --set parameters.KEY=VALUE."))
+    return key.strip(), parse_value(value)

@@ -1,0 +1,55 @@
+"""A result in a few lines of a terminal."""
+
+import shutil
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+from infraplan.outcome import Summary
+from infraplan.page import StudyResults
+from infraplan.registry import Model
+from infraplan.seam import Result
+from infraplan.study import Study
+
+
+def outcome_line(summary: Summary) -> str:
+    if summary.objective is None:
+        return "no plan exists" if summary.status == "infeasible" else "no plan was found"
+    proof = "no bound" if summary.gap is None else f"gap {100 * summary.gap:.2g} %"
+    stopped = ", stopped by the time limit" if summary.timed_out else ""
+    return f"{summary.status} ({proof}{stopped}), {Model(summary.model).spec.objective} {_number(summary.objective)}"
+
+
+def account(study: Study, result: Result[Any]) -> Iterator[str]:
+    summary, best = result.summary, result.summary.best
+    if best is None:
+        yield f"{study.name}/{summary.scenario}: {outcome_line(summary)}"
+    else:
+        yield from _beside_best(study, summary, best)
+    sentences = list(summary.explanation)
+    if summary.has_plan and best is None:
+        results = StudyResults(study.spec.currency, {summary.scenario: result})
+        sentences += study.model.charts.recommend(result, results)
+    width = min(shutil.get_terminal_size().columns, 110)
+    for sentence in [*sentences, *(f"Warning: {warning}" for warning in summary.warnings)]:
+        yield "\n" + textwrap.fill(sentence, width, break_long_words=False, break_on_hyphens=False)
+
+
+def _beside_best(study: Study, own: Summary, best: Summary) -> Iterator[str]:
+    spec = study.model.spec
+    if own.objective is None:
+        yield "Your plan breaks the rules." if own.status == "infeasible" else "Your plan could not be priced in time."
+    else:
+        yield f"Your plan: meets all rules, {spec.objective} {_number(own.objective)}"
+    yield f"Best plan: {outcome_line(best)}"
+    if own.objective is not None and best.objective is not None:
+        change = own.objective - best.objective
+        share = f" ({change / abs(best.objective):+.2%})" if best.objective else ""
+        yield f"Yours less the best: {_number(change)}{share}"
+        for name, label in spec.headline.items():
+            if name in own.metrics and name in best.metrics:
+                yield f"  {label}: {_number(own.metrics[name])} against {_number(best.metrics[name])}"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.2f}" if abs(value) >= 1000 else f"{value:.6g}"

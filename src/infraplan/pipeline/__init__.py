@@ -1,0 +1,1 @@
+"""The steps as stored tasks, and the workspace in which Snakemake runs them."""

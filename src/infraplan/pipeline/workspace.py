@@ -1,0 +1,114 @@
+"""A folder with config/, data/ and results/, and the tasks that a run in it consists of."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from infraplan.ensemble.tasks import ensemble_task
+from infraplan.errors import InputError, Issue, suggest
+from infraplan.pipeline.tasks import index_task, ingest_task, report_task, result_task
+from infraplan.provenance.ledger import Ledger
+from infraplan.provenance.task import Task
+from infraplan.study import Study, load_study
+from infraplan.study.resolve import load_config
+
+CONFIG = Path("config", "config.yaml")
+STUDIES = Path("config", "studies")
+RESULTS = Path("results")
+EVERYTHING = "*"
+
+
+def is_workspace(folder: Path) -> bool:
+    return (folder / CONFIG).is_file() and (folder / STUDIES).is_dir()
+
+
+def find_root(start: Path = Path()) -> Path:
+    """Return the workspace that holds `start`, as a path from there."""
+    for depth, folder in enumerate([start.resolve(), *start.resolve().parents]):
+        if is_workspace(folder):
+            return start.joinpath(*[".."] * depth)
+    cure = "Go to one, make one with `infraplan init DIR`, or use `infraplan solve STUDY.yaml`."
+    raise InputError(Issue(str(start.resolve()), "", f"This is not a workspace: it has no {CONFIG}.", cure))
+
+
+@dataclass
+class Workspace:
+    root: Path = Path()
+    ledger: Ledger = field(default_factory=Ledger)
+
+    @property
+    def study_names(self) -> list[str]:
+        """All studies, those that config.yaml lists first."""
+        present = sorted(path.stem for path in (self.root / STUDIES).glob("[!.]*.yaml"))
+        return list(dict.fromkeys([*(name for name in self.default_names if name in present), *present]))
+
+    @property
+    def default_names(self) -> list[str]:
+        return load_config(self.root / CONFIG).studies
+
+    def study(self, name: str) -> Study:
+        if name not in (known := self.study_names):
+            raise InputError(Issue(str(self.root / STUDIES), "", f"There is no {name}.yaml.", suggest(name, known)))
+        return load_study(self.root / STUDIES / f"{name}.yaml")
+
+    def select(self, requests: Sequence[str]) -> dict[str, set[str]]:
+        """Read requests of the form STUDY, STUDY/NAME or STUDY/* into the on-request parts wanted of each study."""
+        wanted: dict[str, set[str]] = {}
+        for request in requests or self.default_names:
+            if (path := Path(request)).suffix == ".yaml" and path.resolve().parent == (self.root / STUDIES).resolve():
+                request = path.stem
+            name, _, part = request.partition("/")
+            study = self.study(name)
+            parts = [*study.scenario_names, *study.spec.ensembles]
+            if part not in ("", EVERYTHING, *parts):
+                message = f"There is no scenario or ensemble '{part}'."
+                raise InputError(Issue(str(study.path), "", message, suggest(part, parts)))
+            wanted.setdefault(name, set()).update(parts if part == EVERYTHING else filter(None, [part]))
+        if not wanted:
+            raise InputError(Issue(str(self.root / CONFIG), "studies", "No study is listed.", "List one, or name one."))
+        return wanted
+
+    def results(self, study: Study) -> dict[str, Task]:
+        if issues := study.issues():
+            raise InputError(issues)
+        folder = self.root / RESULTS / study.name
+        return {name: result_task(study, study.scenario(name), folder / name) for name in study.scenario_names}
+
+    def ensemble(self, study: Study, name: str) -> Task:
+        folder = self.root / RESULTS / study.name
+
+        def ingested(scenario: str) -> Task:
+            return ingest_task(study, study.scenario(scenario), folder / scenario)
+
+        return ensemble_task(study, name, folder / "ensembles" / name, ingested)
+
+    def report(self, study: Study, asked: set[str]) -> Task:
+        """Return a study's report. A part that runs on request is in it if it is asked for, or stored and current."""
+        results = {
+            name: task
+            for name, task in self.results(study).items()
+            if not study.scenario(name).on_request or name in asked or self.ledger.is_current(task)
+        }
+        ensembles = {}
+        for name, spec in study.spec.ensembles.items():
+            wanted = not spec.on_request or name in asked
+            if wanted or (self.root / RESULTS / study.name / "ensembles" / name).exists():
+                task = self.ensemble(study, name)
+                if wanted or self.ledger.is_current(task):
+                    ensembles[name] = task
+        return report_task(study, self.root / RESULTS / study.name, results, ensembles)
+
+    def index(self, wanted: dict[str, set[str]]) -> Task:
+        """Return the last task of a run. The index also leads to each other report that is current."""
+        reports = []
+        for name in self.study_names:
+            if name in wanted:
+                reports.append(self.report(self.study(name), wanted[name]))
+            elif (self.root / RESULTS / name).is_dir():
+                try:
+                    report = self.report(self.study(name), set())
+                except InputError:
+                    continue
+                if self.ledger.is_current(report):
+                    reports.append(report)
+        return index_task(self.root / RESULTS, reports)

@@ -1,0 +1,1 @@
+"""What each stored file was made from, and whether that still holds."""

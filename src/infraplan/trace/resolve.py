@@ -1,0 +1,57 @@
+"""Solves stored results again from the user's files, and compares."""
+
+import hashlib
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from infraplan.errors import InputError
+from infraplan.outcome import Summary
+from infraplan.pipeline.single import solve_scenario
+from infraplan.provenance.environment import package_versions
+from infraplan.provenance.ledger import Ledger
+from infraplan.provenance.manifest import Manifest
+from infraplan.provenance.paths import locate
+from infraplan.records import read_record
+from infraplan.seam import Result
+from infraplan.steps.check import TOLERANCE
+from infraplan.storage import parquet_files
+from infraplan.study import load_study
+from infraplan.trace.verify import Finding, stored_manifests
+
+
+def solve_again(folder: Path, ledger: Ledger) -> Iterator[Finding]:
+    for path in stored_manifests(folder):
+        record = ledger.manifest(path)
+        if record is None or "overrides" not in record.request:
+            continue
+        request, summary = record.request, path.parent / "summary.json"
+        plan = locate(path.parent, request["plan"]) if request["plan"] else None
+        try:
+            study = load_study(locate(path.parent, request["study"]))
+            again = solve_scenario(study, request["scenario"], request["overrides"], plan)
+            reason = _disagreement(read_record(Summary, summary), record, again, study.model.spec.sense)
+        except InputError as error:
+            reason = f"it cannot be solved again: {error.issues[0]}"
+        if reason:
+            yield Finding(summary, "differs", reason)
+
+
+def _disagreement(stored: Summary, record: Manifest, result: Result[Any], sense: str) -> str:
+    again = result.summary
+    exact = not (stored.timed_out or again.timed_out) and package_versions().items() <= record.versions.items()
+    if stored.objective is None or again.objective is None:
+        return "" if stored.status == again.status else f"it was {stored.status} and is now {again.status}"
+    moved = f"the objective was {stored.objective:,.10g} and is now {again.objective:,.10g}"
+    if not exact:
+        # Another machine or a time limit may end on another plan, but neither plan can beat the other's bound.
+        sign = 1 if sense == "min" else -1
+        pairs = ((stored.objective, again.bound), (again.objective, stored.bound))
+        beaten = any(b is not None and sign * (b - value) > TOLERANCE * max(abs(b), 1) for value, b in pairs)
+        return moved if beaten else ""
+    if not math.isclose(stored.objective, again.objective, rel_tol=TOLERANCE):
+        return moved
+    digests = {name: hashlib.sha256(content).hexdigest() for name, content in parquet_files(result.tables).items()}
+    changed = [name for name, digest in digests.items() if record.outputs.get(name) != digest]
+    return f"the objective agrees, but not {', '.join(changed)}" if changed else ""
