@@ -1,0 +1,223 @@
+"""What the tables' schemas cannot see: tables that stand in for each other, missing years and model size."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from infraplan.errors import Issue, suggest
+from infraplan.models.renewal.derive import plant_coordinates, size_options
+from infraplan.models.renewal.inputs import Parameters
+from infraplan.seam import Inputs
+
+MAX_SIZES = 20
+MAX_FLOWS = 10_000_000
+"""Plants × areas × years."""
+MAX_LIVES = 10_000_000
+"""Plants × the most sizes of any plant × years²."""
+
+
+def validate(inputs: Inputs[Parameters]) -> Iterator[Issue]:
+    sizes = size_options(inputs.tables, inputs.parameters)
+    source = next((name for name in ("waste", "population") if name in inputs.tables), None)
+    served = list(inputs.tables[source]["area"].unique()) if source else []
+    if too_large := list(_model_size(inputs, sizes, len(served))):
+        yield from too_large
+        return
+    yield from _waste(inputs)
+    yield from _variant(inputs)
+    yield from _plants(inputs, sizes)
+    yield from _costs(inputs, sizes)
+    yield from _locations(inputs)
+    if source and "haul" in inputs.tables:
+        yield from _routes(inputs, source, served)
+    if "fixed" in inputs.tables:
+        yield from action_issues(inputs, "fixed", inputs.tables["plants"], sizes)
+
+
+def action_issues(inputs: Inputs[Parameters], table: str, plants: pd.DataFrame, sizes: pd.DataFrame) -> Iterator[Issue]:
+    """Yield each row of fixed decisions, or of a user's plan, that names something unknown."""
+    years, known = inputs.parameters.years, _sizes_by_plant(sizes)
+    candidate = dict(zip(plants["plant"], plants["candidate"], strict=True))
+    for row in inputs.tables[table].itertuples():
+        if row.year not in years:
+            cure = f"Use a year from {years[0]} to {years[-1]}, or remove the row."
+            yield inputs.issue(table, f"{row.year} is outside the plan.", cure, row.Index, "year")
+        if row.plant not in candidate:
+            if table != "fixed":  # there the reader has said so
+                message = f"There is no plant '{row.plant}'."
+                yield inputs.issue(table, message, suggest(row.plant, candidate), row.Index, "plant")
+        elif row.action in ("build", "rebuild") and pd.notna(row.size) and row.size not in known.get(row.plant, {}):
+            cure = suggest(row.size, known.get(row.plant, {}))
+            yield inputs.issue(table, f"{row.plant} has no size '{row.size}'.", cure, row.Index, "size")
+        elif row.action in ("keep", "close") and row.year == years[0] and candidate[row.plant]:
+            message = f"{row.plant} is a candidate site, so in {row.year} there is no plant to {row.action}."
+            yield inputs.issue(table, message, "Write 'build' or 'absent'.", row.Index, "action")
+
+
+def _sizes_by_plant(sizes: pd.DataFrame) -> dict[str, dict[str, float]]:
+    known: dict[str, dict[str, float]] = {}
+    for row in sizes.itertuples():
+        known.setdefault(row.plant, {})[row.size] = row.capacity_t_per_day
+    return known
+
+
+def _model_size(inputs: Inputs[Parameters], sizes: pd.DataFrame, areas: int) -> Iterator[Issue]:
+    plants, years = len(inputs.tables["plants"]), len(inputs.parameters.years)
+    most = int(sizes["plant"].value_counts().max()) if len(sizes) else 0
+    if most > MAX_SIZES:
+        message, cure = f"A plant has {most} sizes, and the limit is {MAX_SIZES}.", "List fewer sizes."
+        if "sizes" in inputs.tables:
+            yield inputs.issue("sizes", message, cure)
+        else:
+            yield inputs.study_issue("parameters.size_options_t_per_day", message, cure)
+    cure = "Split the region, or plan fewer years."
+    if plants * areas * years > MAX_FLOWS:
+        message = f"{plants:,} plants × {areas:,} areas × {years} years is over the limit of {MAX_FLOWS:,}."
+        yield inputs.issue("plants", message, cure)
+    if plants * most * years**2 > MAX_LIVES:
+        message = f"{plants:,} plants × {most} sizes × {years}² years is over the limit of {MAX_LIVES:,}."
+        yield inputs.issue("plants", message, cure)
+
+
+def _needs(inputs: Inputs[Parameters], keys: Sequence[str], purpose: str, otherwise: str) -> Iterator[Issue]:
+    for key in keys:
+        if getattr(inputs.parameters, key) is None:
+            yield inputs.study_issue(f"parameters.{key}", f"It is needed to {purpose}.", f"Set it, or {otherwise}.")
+
+
+def _waste(inputs: Inputs[Parameters]) -> Iterator[Issue]:
+    tables, years = inputs.tables, inputs.parameters.years
+    if "waste" in tables and "population" in tables:
+        cure = "Leave one out, as with `tables: {population: null}`."
+        yield inputs.study_issue("tables", "Both a waste and a population table are given.", cure)
+    elif "population" in tables:
+        yield from _needs(inputs, ["waste_t_per_person_year"], "turn population into waste", "give a waste table")
+        yield from _spans(inputs, "population", "area", tables["population"])
+    elif "waste" in tables:
+        for area, listed in tables["waste"].groupby("area", sort=False)["year"]:
+            if missing := sorted(set(years) - set(listed)):
+                shown = ", ".join(map(str, missing[:8])) + (f" and {len(missing) - 8} more" if missing[8:] else "")
+                cure = f"Give every year from {years[0]} to {years[-1]}, with 0 where there is no waste."
+                yield inputs.issue("waste", f"Area '{area}' lacks the year {shown}.", cure, listed.index[0], "year")
+    else:
+        cure = "Add waste.csv (area, year, waste_t) or population.csv (area, year, population)."
+        yield inputs.study_issue("tables", "Neither a waste nor a population table is given.", cure)
+
+
+def _spans(inputs: Inputs[Parameters], table: str, key: str, frame: pd.DataFrame) -> Iterator[Issue]:
+    first, last = inputs.parameters.first_year, inputs.parameters.last_year
+    for name, listed in frame.groupby(key, sort=False)["year"]:
+        if listed.min() > first or listed.max() < last:
+            message = f"The years of '{name}' run from {listed.min()} to {listed.max()}, the plan {first} to {last}."
+            cure = "Add the missing years or shorten the plan: nothing is extrapolated."
+            yield inputs.issue(table, message, cure, listed.index[0], "year")
+
+
+def _variant(inputs: Inputs[Parameters]) -> Iterator[Issue]:
+    name, variants = inputs.parameters.population_variant, inputs.tables.get("variants")
+    key = "parameters.population_variant"
+    if name is None:
+        return
+    if variants is None:
+        yield inputs.study_issue(key, "There is no variants table.", "Add variants.csv (variant, year, factor).")
+    elif name not in set(variants["variant"]):
+        yield inputs.study_issue(key, f"There is no variant '{name}'.", suggest(name, variants["variant"].unique()))
+    else:
+        yield from _spans(inputs, "variants", "variant", variants[variants["variant"] == name])
+
+
+def _plants(inputs: Inputs[Parameters], sizes: pd.DataFrame) -> Iterator[Issue]:
+    known, first_year = _sizes_by_plant(sizes), inputs.parameters.first_year
+    for row in inputs.tables["plants"].itertuples():
+        own, faults = known.get(row.plant, {}), []
+        if row.candidate:
+            for column in ("age_years", "commissioned_year", "size", "capacity_t_per_day"):
+                if pd.notna(value := getattr(row, column)) and value != 0:
+                    faults.append((column, f"is a candidate site but has a {column}.", "Empty the cell."))
+            if not own:
+                faults.append(("plant", "has no size to build.", "List it in sizes, or set size_options_t_per_day."))
+        else:
+            faults += _age_faults(row.age_years, row.commissioned_year, first_year)
+            faults += _size_faults(row.size, row.capacity_t_per_day, own, "sizes" in inputs.tables)
+        for column, message, cure in faults:
+            yield inputs.issue("plants", f"{row.plant} {message}", cure, row.Index, column)
+
+
+def _age_faults(age_years: int, commissioned: int, first_year: int) -> Iterator[tuple[str, str, str]]:
+    if pd.isna(commissioned):
+        if pd.isna(age_years):
+            yield "age_years", "has no age.", "Give age_years or commissioned_year, or mark it as a candidate."
+    elif commissioned > first_year:
+        cure = "Mark it as a candidate, and list its building in the fixed table."
+        yield "commissioned_year", f"starts in {commissioned}, after first_year {first_year}.", cure
+    elif first_year - commissioned > 200:
+        yield "commissioned_year", f"would be {first_year - commissioned} years old.", "Write the year in full."
+    elif pd.notna(age_years) and age_years != first_year - commissioned:
+        message = f"has age {age_years}, but its commissioned_year makes it {first_year - commissioned}."
+        yield "age_years", message, "Give only one of them."
+
+
+def _size_faults(size: str, capacity: float, own: dict[str, float], listed: bool) -> Iterator[tuple[str, str, str]]:
+    if not listed:
+        if not capacity > 0:
+            yield "capacity_t_per_day", "has no capacity.", "Give one above 0, leave the row out, or add a sizes table."
+        elif pd.notna(size) and size not in own:
+            yield "size", f"has the size '{size}', but there is no sizes table.", "Add the table, or empty the cell."
+    elif not own:
+        yield "plant", "is missing from the sizes table.", "Add today's size there, and any other it may be built at."
+    elif pd.notna(size):
+        if size not in own:
+            yield "size", f"has no size '{size}' in the sizes table.", suggest(size, own)
+        elif pd.notna(capacity) and capacity != own[size]:
+            message = f"treats {capacity:g} t/day here, but its size '{size}' treats {own[size]:g}."
+            yield "capacity_t_per_day", message, "Make them agree."
+    elif pd.isna(capacity):
+        yield "size", "has no size.", "Give size or capacity_t_per_day, or mark it as a candidate."
+    elif capacity not in own.values():
+        yield "capacity_t_per_day", f"has no size of {capacity:g} t/day in the sizes table.", "Add that size."
+
+
+def _costs(inputs: Inputs[Parameters], sizes: pd.DataFrame) -> Iterator[Issue]:
+    if sizes["rebuild_cost"].isna().any():
+        keys = ["reference_capacity_t_per_day", "reference_rebuild_cost", "scaling_exponent"]
+        yield from _needs(inputs, keys, "work out rebuilding costs", "give every size a rebuild_cost")
+    if sizes["upkeep_per_year_of_age"].isna().any():
+        keys = ["upkeep_share_per_year_of_age"]
+        yield from _needs(inputs, keys, "work out upkeep", "give every size an upkeep_per_year_of_age")
+
+
+def _locations(inputs: Inputs[Parameters]) -> Iterator[Issue]:
+    tables, homes = inputs.tables, inputs.parameters.plant_areas
+    plants = tables["plants"]
+    areas = list(tables["areas"]["area"]) if "areas" in tables else []
+    for plant, area in homes.items():
+        key = f"parameters.plant_areas.{plant}"
+        if plant not in set(plants["plant"]):
+            yield inputs.study_issue(key, f"There is no plant '{plant}'.", suggest(plant, plants["plant"]))
+        elif area not in areas:
+            yield inputs.study_issue(key, f"The areas table has no area '{area}'.", suggest(area, areas))
+    if "haul" in tables:
+        return
+    if "areas" not in tables:
+        cure = "Add haul.csv (area, plant, cost_per_t) or areas.csv (area, latitude, longitude)."
+        yield inputs.study_issue("tables", "Neither a haul nor an areas table is given.", cure)
+        return
+    yield from _needs(inputs, ["haul_cost_per_t_km"], "price routes from coordinates", "give a haul table")
+    unplaced = np.isnan(plant_coordinates(tables, inputs.parameters)).any(axis=1)
+    for row in plants[unplaced].itertuples():
+        if row.plant not in homes:
+            reason = "no area" if pd.isna(row.area) else f"the areas table has no area '{row.area}'"
+            cure = "Give its latitude and longitude, or name its area here or under parameters.plant_areas."
+            yield inputs.issue("plants", f"{row.plant} has no coordinates, and {reason}.", cure, row.Index, "area")
+
+
+def _routes(inputs: Inputs[Parameters], source: str, served: list[str]) -> Iterator[Issue]:
+    haul, origin = inputs.tables["haul"], inputs.tables[source]
+    for row in haul[~haul["area"].isin(served)].drop_duplicates("area").itertuples():
+        message = f"The {source} table has no area '{row.area}'."
+        yield inputs.issue("haul", message, suggest(row.area, served), row.Index, "area")
+    amount = origin["waste_t" if source == "waste" else "population"]
+    for row in origin[~origin["area"].isin(haul["area"]) & (amount > 0)].drop_duplicates("area").itertuples():
+        cure = "Add a row for it to the haul table."
+        yield inputs.issue(source, f"No route leads from area '{row.area}' to a plant.", cure, row.Index, "area")
