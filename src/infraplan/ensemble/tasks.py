@@ -1,0 +1,49 @@
+"""The tasks of one ensemble: batches of members, the analyses that solve again, and the collection."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from infraplan.ensemble.design import analyses, batches, resolve
+from infraplan.provenance.paths import relative
+from infraplan.provenance.task import MANIFEST, Task
+from infraplan.study import Study
+
+PARTS = ("inputs", "validate", "derive", "solve", "check")
+UNREAD = ("places.json", "solver.log")
+
+
+def ensemble_task(study: Study, name: str, folder: Path, ingested: Callable[[str], Task]) -> Task:
+    """Return the ensemble's last task, whose manifest is in `folder`. `ingested` gives a scenario's ingest task."""
+    spec, design = study.spec.ensembles[name], resolve(study, name)
+    shared = design.settings
+    sources = tuple(map(ingested, design.scenarios))
+
+    def task(step: str, place: str, own: dict[str, Any], upstream: tuple[Task, ...], parts: tuple[str, ...]) -> Task:
+        return Task(
+            step=step,
+            label=f"{study.name}/{name}" + (f" {place.rpartition('/')[2]}" if place else ""),
+            manifest=folder / place / MANIFEST,
+            entry=f"infraplan.ensemble.stages.{step}",
+            modules=tuple(map(design.model.module_name, parts)),
+            settings=shared | own,
+            upstream=upstream,
+            ignores=UNREAD,
+            request={"study": relative(study.path, folder / place), "ensemble": name},
+            context=design,
+        )
+
+    solved = tuple(
+        task("batch", f"batches/{index:05}", {"first_member": part[0], "last_member": part[-1]}, sources, PARTS)
+        for index, part in enumerate(batches(design.size, spec.batch_size))
+    )
+    further = [
+        task("refine", f"refined/{index:03}", {"key": factor.name, "halvings": spec.refine}, sources + solved, PARTS)
+        for index, factor in enumerate(design.factors)
+        if spec.refine and factor.numeric
+    ]
+    for key, settings in analyses(study, name).items():
+        own = {"analysis": key, "robust": settings.model_dump(mode="json")}
+        parts = (*PARTS, "robust.inputs", f"robust.{key}")
+        further.append(task("analyse", f"robust/{key}", own, sources + solved, parts))
+    return task("collect", "", {"members": design.size}, (*solved, *further), ("inputs",))
