@@ -12,7 +12,7 @@ from infraplan.errors import suggest
 from infraplan.schema import Column
 from infraplan.tables.faults import Faults, Mask, first_of_each
 from infraplan.tables.numbers import Number, parse_number, parse_year
-from infraplan.tables.text import fold, header_key, quoted
+from infraplan.tables.text import fold, header_key, is_total, quoted
 
 NO_VALUE = {"na", "n/a", "nan", "null", "none", "<na>"}
 """Where a number or a flag is due, these can only mean an empty cell. A dash may also mean zero."""
@@ -103,8 +103,10 @@ class Notation:
         return "." if self.point_is_usual and not marks and not any("," in cell for cell in doubts) else None
 
 
-def read_numbers(cells: Cells, column: Column, notation: Notation, faults: Faults) -> tuple[Floats, Mask]:
-    """Return the values, NaN where there is none, and which cells were at fault."""
+def read_numbers(
+    cells: Cells, column: Column, notation: Notation, faults: Faults, years: bool = False
+) -> tuple[Floats, Mask]:
+    """Return the values, NaN where there is none, and which cells were at fault. `years` admits 2020年."""
     mark = notation.mark_for(cells)
     values = np.full(len(cells.text), np.nan)
     values[cells.plain] = cells.text[cells.plain].astype("float64[pyarrow]").to_numpy(dtype=float)
@@ -112,7 +114,7 @@ def read_numbers(cells: Cells, column: Column, notation: Notation, faults: Fault
     unclear, against, unreadable = set(), set(), set()
     currencies = {number.sign for number in cells.others.values() if number} - {"", "%"}
     for cell, number in cells.others.items():
-        if number is None and column.kind == "integer" and "year" in column.name and (year := parse_year(cell)):
+        if number is None and years and (year := parse_year(cell)):
             known[cell] = year
         elif number is None or not _sign_fits(number.sign, column, currencies):
             if fold(cell) not in NO_VALUE:
@@ -172,6 +174,8 @@ def _wrong_mark(cell: str, mark: str, stated: bool) -> tuple[str, str]:
 def _not_a_number(cell: str, column: Column) -> tuple[str, str]:
     if cell.startswith(("#", "=")):
         cure = "Mend the formula or widen the column in the spreadsheet, then save the file again."
+    elif is_total(cell):
+        cure = "A total would be counted twice: leave its row out with `where` or `last_row` in the study."
     elif any(char.isdigit() for char in cell):
         cure = "Write the number alone, with no unit, note or second currency."
     else:

@@ -1,19 +1,23 @@
-"""Reads tables against their schemas."""
+"""Reads tables against their schemas: file → sheet → header → chosen cells → typed frame → rules."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
 from infraplan.errors import Issue
 from infraplan.schema import Table
 from infraplan.seam import Place
 from infraplan.tables import rules
-from infraplan.tables.cells import Notation, cells_of
-from infraplan.tables.faults import Faults
-from infraplan.tables.source import TableFile
-from infraplan.tables.typed import type_table
+from infraplan.tables.files import Unreadable
+from infraplan.tables.fit import conversions, misfits
+from infraplan.tables.formats import open_sheet
+from infraplan.tables.layout import Sought, find_layout
+from infraplan.tables.mapping import match_columns
+from infraplan.tables.select import select
+from infraplan.tables.source import TableFile, shown
+from infraplan.tables.totals import check_totals
+from infraplan.tables.typed import Typed, type_table
 
 
 @dataclass
@@ -24,35 +28,66 @@ class Reading:
     places: dict[str, Place] = field(default_factory=dict)
     issues: list[Issue] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    stand_ins: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """Faulty tables, patched so far that further problems can be sought in them. Never solve with one."""
 
 
 def read_tables(schemas: Sequence[Table], files: Mapping[str, TableFile]) -> Reading:
     """Read each table that has a file, and collect every problem."""
     reading = Reading()
-    typed = {}
-    for table in schemas:
-        if table.name not in files:
-            continue
-        path = files[table.name].path
-        place = reading.places[table.name] = Place(str(path))
-        try:
-            raw = pd.read_csv(path, dtype=str, keep_default_na=False).fillna("")
-        except (OSError, ValueError) as error:
-            reading.issues.append(place.issue(f"The file cannot be read: {error}.", "Check the file."))
-            continue
-        absent = [column.name for column in table.columns if column.required and column.name not in raw]
-        reading.issues += [place.issue(f"There is no column '{name}'.", "Add it.") for name in absent]
-        if raw.empty and not table.may_be_empty:
-            reading.issues.append(place.issue("The table has no rows.", "Add some."))
-        elif not absent:
-            cells = {name: cells_of(raw[name].str.strip()) for name in raw}
-            typed[table.name] = type_table(table, cells, {}, Notation(), Faults(place, np.arange(2, len(raw) + 2)))
+    typed: dict[str, Typed] = {}
+    for schema in schemas:
+        if schema.name in files:
+            reading.places[schema.name] = Place(shown(files[schema.name].path))
+            try:
+                if table := _read_table(schema, files[schema.name], reading):
+                    typed[schema.name] = table
+            except Unreadable as error:
+                reading.issues.append(reading.places[schema.name].issue(error.message, error.cure, error.row))
     rules.check_coordinates(list(typed.values()))
-    for name, one in typed.items():
-        rules.check_key(one)
-        rules.check_shares(one)
-        rules.check_references(one, typed)
-        reading.issues += one.faults.issues
-        if not one.faults.issues:
-            reading.tables[name] = one.final()
+    for name, table in typed.items():
+        check_totals(table, files[name].source.not_totals)
+        rules.check_key(table)
+        rules.check_spelling(table)
+        rules.check_shares(table)
+        rules.check_references(table, typed)
+        reading.issues += table.faults.issues
+        # Warnings are stored with results, so they name no folder.
+        where = files[name].path.name + (f", sheet '{sheet}'" if (sheet := table.faults.place.sheet) else "")
+        reading.warnings += [f"{where}: {warning}" for warning in table.faults.warnings]
+        if not table.faults.issues:
+            reading.tables[name] = table.final()
+        elif (patched := table.patched()) is not None:
+            reading.stand_ins[name] = patched
+    reading.issues = list(dict.fromkeys(reading.issues))
+    reading.warnings = list(dict.fromkeys(reading.warnings))
     return reading
+
+
+def _read_table(schema: Table, file: TableFile, reading: Reading) -> Typed | None:
+    source, place = file.source, reading.places[schema.name]
+    if wrong := list(misfits(schema, source)):
+        reading.issues += [Issue(place.file, f"tables.{schema.name}.{key}", *words) for key, *words in wrong]
+        return None
+    sought = Sought.of(schema, source)
+    sheet = open_sheet(file, schema.name, sought)
+    place = reading.places[schema.name] = replace(place, sheet=sheet.name)
+    if not sheet.grid.filled.any():
+        raise Unreadable("The file is empty.", f"Give it the columns {', '.join(c.name for c in schema.columns)}.")
+    layout = find_layout(sheet.grid, source, sought)
+    matched = match_columns(schema, source, layout, place)
+    if matched.issues:
+        reading.issues += matched.issues
+        return None
+    titles = {name: " + ".join(map(layout.title, positions)) for name, positions in matched.columns.items()}
+    place = replace(place, headers={name: title for name, title in titles.items() if title != name})
+    reading.places[schema.name] = place
+    chosen = select(schema, source, sheet.grid, layout, matched, place)
+    chosen.faults.warnings[:0] = [*filter(None, [sheet.warning]), *layout.warnings, *matched.warnings]
+    if not len(chosen.faults.rows) and not schema.may_be_empty:
+        cure = "Check `where` in the study." if source.where else "Add some below the header."
+        reading.issues += chosen.faults.issues or [place.issue("The table has no rows.", cure)]
+        return None
+    table = type_table(schema, chosen.cells, conversions(schema, source), chosen.notation, chosen.faults)
+    table.whole = chosen.whole
+    return table

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from infraplan.geography import distance_km
-from infraplan.tables.faults import Mask, first_of_each
-from infraplan.tables.text import nearest, quoted
+from infraplan.tables.faults import SHOWN, Mask, first_of_each
+from infraplan.tables.text import fold, nearest, quoted
 from infraplan.tables.typed import Typed
 
 SHARE_TOLERANCE = 1e-3
@@ -36,6 +36,19 @@ def check_key(table: Typed) -> None:
     table.faults.add(repeated, key[0], describe)
 
 
+def check_spelling(table: Typed) -> None:
+    """Warn of two names that differ only in case, width or spaces, since they count as two."""
+    for column in table.schema.columns:
+        if column.kind == "text" and column.name in table.schema.key and not column.refers_to:
+            first: dict[str, str] = {}
+            names = table.frame[column.name].dropna().unique()
+            twins = [(twin, name) for name in names if (twin := first.setdefault(fold(name), name)) != name]
+            table.faults.warnings += [
+                f"{quoted(twin)} and {quoted(name)} count as two different names. If they are one, spell them alike."
+                for twin, name in twins[:SHOWN]
+            ]
+
+
 def check_shares(table: Typed) -> None:
     if table.schema.shares is None or table.frame.empty:
         return
@@ -58,7 +71,7 @@ def check_shares(table: Typed) -> None:
 def check_references(table: Typed, tables: Mapping[str, Typed]) -> None:
     for column in table.schema.columns:
         other, _, name = (column.refers_to or "").partition(".")
-        if other in tables and tables[other].frame[name].notna().any():
+        if other in tables and tables[other].whole and tables[other].frame[name].notna().any():
             _check_reference(table, column.name, tables[other], name)
 
 

@@ -1,14 +1,197 @@
 """One entry under `tables` in a study: which file holds a table and how to read it."""
 
+import codecs
+import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+from infraplan import limits
 from infraplan.schema import Settings
+
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+
+
+def _as_text(value: Any) -> Any:
+    """YAML makes numbers and flags of some text, such as a header 2020."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.15g}" if isinstance(value, float) else str(value) if isinstance(value, int) else value
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Texts = Annotated[list[Text], BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])]
+
+
+def _compiled(pattern: str | None) -> str | None:
+    try:
+        re.compile(pattern or "")
+    except (re.error, RecursionError, OverflowError) as error:
+        raise ValueError(f"This is no regular expression: {error}. Put a \\ before a sign meant as it is.") from None
+    return pattern
+
+
+class ColumnSource(Settings):
+    """Where one column comes from. A bare name is short for `{header: NAME}`."""
+
+    header: Texts = []
+    """The header in the file. Under several header rows, write `upper / lower`. A list joins columns with a space."""
+    at: Text | None = None
+    """The column's letter or number in the file, such as `F` or 6, in place of a header."""
+    value: Text | None = None
+    """The same value in every row, in place of a column of the file."""
+    count_from: int | None = Field(None, ge=-(10**9), le=10**9)
+    """Number the rows from this value, in place of a column of the file."""
+    fill_down: bool = False
+    """An empty cell repeats the one above."""
+    extract: Text | None = None
+    """A regular expression. The cell becomes what its first group, or else all of it, matches."""
+    replace: dict[Text, Text] = {}
+    """Whole cells to exchange, such as `{"-": 0}`."""
+    digits: int | None = Field(None, ge=1, le=30)
+    """Pad a code with leading zeros to this length."""
+    unit: Text | None = None
+    """The unit of the file's numbers, such as `kg/day`. They are converted to the column's own."""
+    scale: float = 1
+    """The file's numbers are multiplied by this, such as 1000 for thousands of people."""
+    offset: float = 0
+    """This is added after `unit` and `scale`."""
+
+    _check_extract = field_validator("extract")(_compiled)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | cls) else {"header": given}
+
+    @field_validator("at")
+    @classmethod
+    def _is_position(cls, at: str | None) -> str | None:
+        if at is not None and not re.fullmatch("[A-Za-z]{1,3}|[1-9][0-9]{0,4}", at):
+            raise ValueError(f"'{at}' is no column. Write a letter such as F, or a number from 1.")
+        return at
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        origins = [key for key in ("header", "at", "value", "count_from") if getattr(self, key) not in (None, [])]
+        if len(origins) > 1:
+            raise ValueError(f"`{origins[0]}` and `{origins[1]}` both say where the column comes from. Keep one.")
+        if self.scale == 0:
+            raise ValueError("A `scale` of 0 would erase the column. For a constant, use `value`.")
+        return self
+
+    @property
+    def position(self) -> int | None:
+        """`at`, counted from 0."""
+        if self.at is None or self.at.isdigit():
+            return None if self.at is None else int(self.at) - 1
+        return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(self.at.upper()))) - 1
+
+    @property
+    def in_file(self) -> bool:
+        return self.value is None and self.count_from is None
+
+
+class Condition(Settings):
+    """What a row's cell must satisfy. A bare value or list is short for `{is: ...}`. Case and spaces do not count."""
+
+    model_config = ConfigDict(populate_by_name=True)
+
+    is_: Texts | None = Field(None, alias="is")
+    """Keep rows with one of these values. `""` is an empty cell."""
+    not_: Texts = Field([], alias="not")
+    """Leave out rows with one of these values."""
+    starts_with: Texts = []
+    """Keep rows that begin with one of these."""
+    ends_with: Texts = []
+    """Keep rows that end with one of these."""
+    matches: Text | None = None
+    """Keep rows in which this regular expression is found."""
+    min: float | None = None
+    """Keep rows with at least this number."""
+    max: float | None = None
+    """Keep rows with at most this number."""
+
+    _check_matches = field_validator("matches")(_compiled)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_value(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | cls) else {"is": given}
+
+
+class Unpivot(Settings):
+    """Turns columns into rows. A bare name is short for `{values_to: NAME}`."""
+
+    values_to: str
+    """The table's column that takes the cells."""
+    names_to: str = "year"
+    """The table's column that takes the headers."""
+    headers: Texts = []
+    """The file's columns to turn. The default is each year or, if `names_to` is text, each column not otherwise used."""
+    under: Text | None = None
+    """Under several header rows, turn only the columns that also have this header."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | cls) else {"values_to": given}
 
 
 class TableSource(Settings):
-    file: str | None = None
-    """Relative to the study's `data` folder. The default is `<table name>.csv`."""
+    """A bare file name is short for `{file: NAME}`."""
+
+    file: Text | None = None
+    """Relative to the study's `data` folder. The default is the table's name with .csv, or with another known ending."""
+    sheet: Text | None = None
+    """The workbook's sheet. The default is the one with the table's name, or else the only one that has its columns."""
+    encoding: Text | None = None
+    """Of a text file that is not Unicode, such as `cp949` (Korean), `cp932` (Japanese) or `cp1252` (Western)."""
+    delimiter: str | None = None
+    """The character between cells, or `tab`. By default a comma, semicolon, tab or bar is recognised."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark. Needed only where the table's numbers leave it open, as 1,234 does."""
+    header_row: int | None = Field(None, ge=1, le=limits.TABLE_ROWS)
+    """The number of the header's first row. By default it is found by the columns' names."""
+    header_rows: int | None = Field(None, ge=0, le=limits.HEADER_SEARCH_ROWS)
+    """How many rows the header has, or 0 for none."""
+    last_row: int | None = Field(None, ge=1)
+    """The number of the table's last row, where something else stands below it."""
+    columns: dict[str, ColumnSource] = {}
+    """For each of the table's columns, where it comes from. The default is the header of the same name."""
+    where: dict[Text, Condition] = {}
+    """Keep only the rows that meet every condition. A key is a header in the file or a column of the table."""
+    unpivot: Unpivot | None = None
+    """Turn years-as-columns, or the columns of a matrix, into rows."""
+    missing: Texts = []
+    """Cells that count as empty, such as `["-", "***"]`."""
+    ignore: Texts = []
+    """Headers to pass over, although they resemble a column of the table."""
+    not_totals: Texts = []
+    """Names that look like a total of other rows but are none."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_encoding(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        try:
+            "".encode(name)
+            known = codecs.lookup(name).name
+        except (LookupError, ValueError):
+            raise ValueError(f"'{name}' is no encoding. Use utf-8, utf-16, cp949, cp932 or cp1252.") from None
+        # Files that go by these names are nearly always in the Windows supersets.
+        return {"shift_jis": "cp932", "euc_kr": "cp949"}.get(known, known)
+
+    @field_validator("delimiter")
+    @classmethod
+    def _is_delimiter(cls, given: str | None) -> str | None:
+        delimiter = _DELIMITERS.get(given or "", given)
+        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n\0'):
+            raise ValueError(f'{given!r} cannot stand between cells. Write one character, such as ";", or tab.')
+        return delimiter
 
 
 @dataclass(frozen=True)
@@ -17,3 +200,11 @@ class TableFile:
 
     path: Path
     source: TableSource
+
+
+def shown(path: Path) -> str:
+    """Return a path as the user would type it: from the current folder, if it lies below."""
+    try:
+        return str(path.relative_to(Path.cwd()))
+    except (ValueError, OSError):
+        return str(path)

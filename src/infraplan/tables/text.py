@@ -10,6 +10,11 @@ INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff\u00ad"
 _TIDY = {0xA0: " ", 0x202F: " ", **dict.fromkeys(map(ord, INVISIBLE))}
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F) if chr(code).isalnum() or chr(code) in "．－＿"}
 _DECORATION = re.compile(r"[\s_\-()\[\]【】*†※]+")
+_TOTAL = re.compile(
+    r"[(\[<【]?(?:(?:grand |sub-? ?)?totals?(?: ?\(.*\)| (?:of|for|all) .*)?|.+ (?:sub)?total|sum|summe|(?:ins)?gesamt"
+    r"|all (?:areas|districts|municipalities|regions)|.*(?:合計|総計|小計|総数|합계|총계|소계)|.*[都道府県市郡区町村部]計"
+    r"|.+ [計계]|計|全国|全体|全[県市]|계|총합|전국|전체)[)\]>】]?:?"
+)
 
 
 def tidy(text: str) -> str:
@@ -54,3 +59,8 @@ def nearest(name: str, known: Iterable[str]) -> str:
                 f"`digits: {digits}` under `columns` puts them back."
             )
     return suggest(name[:100], [option[:100] for option in names[:20_000]])
+
+
+def is_total(name: str) -> bool:
+    """Tell whether a name is a word for a total, such as `Subtotal`, `합계` or `県計`."""
+    return len(name) < 60 and bool(_TOTAL.fullmatch(" ".join(name.casefold().split())) or _TOTAL.fullmatch(fold(name)))

@@ -21,6 +21,8 @@ class Typed:
     schema: Table
     frame: pd.DataFrame
     faults: Faults
+    whole: bool = True
+    """No row of the file had to be left out for a fault."""
 
     def final(self) -> pd.DataFrame:
         """Return the frame as a model takes it."""
@@ -39,6 +41,8 @@ class Typed:
 
         A repeated row is dropped and a faulty cell takes a neighbour's value. With a key at fault there is none.
         """
+        if not self.whole:
+            return None
         frame = self.frame.copy()
         for column in self.schema.columns:
             if column.required or column.default is not None:
@@ -52,9 +56,13 @@ class Typed:
 
 
 def type_table(
-    schema: Table, cells: Mapping[str, Cells], factors: Mapping[str, float], notation: Notation, faults: Faults
+    schema: Table,
+    cells: Mapping[str, Cells],
+    conversions: Mapping[str, tuple[float, float]],
+    notation: Notation,
+    faults: Faults,
 ) -> Typed:
-    """`cells` holds the columns that the file has, and `factors` converts their units."""
+    """`cells` holds the columns that the file has, and `conversions` a factor and an offset for some."""
     count = len(faults.rows)
     columns = {}
     for column in schema.columns:
@@ -67,8 +75,14 @@ def type_table(
             flags, wrong = read_flags(cells[column.name], column, faults)
             values = pd.Series(flags)
         else:
-            numbers, wrong = read_numbers(cells[column.name], column, notation, faults)
-            numbers = _scaled(numbers, factors.get(column.name, 1.0))
+            numbers, wrong = read_numbers(
+                cells[column.name],
+                column,
+                notation,
+                faults,
+                column.name.endswith("year") or column.name.startswith("year_"),
+            )
+            numbers = _scaled(numbers, *conversions.get(column.name, (1.0, 0.0)))
             wrong = wrong | _out_of_range(numbers, column, faults)
             values = pd.Series(np.where(wrong, np.nan, numbers))
         empty = values.isna().to_numpy() & ~wrong
@@ -81,14 +95,14 @@ def type_table(
     return Typed(schema, pd.DataFrame(columns), faults)
 
 
-def _scaled(values: Floats, factor: float) -> Floats:
+def _scaled(values: Floats, factor: float, offset: float) -> Floats:
     if factor == 1:
-        return values
+        return values + offset
     with np.errstate(over="ignore", invalid="ignore"):
         scaled = values * factor
         whole = np.round(scaled)
         # 1.001 thousand people are 1001, and not 1000.9999999999999.
-        return np.where(np.abs(scaled - whole) <= 4e-16 * np.abs(whole), whole, scaled)
+        return np.where(np.abs(scaled - whole) <= 4e-16 * np.abs(whole), whole, scaled) + offset
 
 
 def _out_of_range(values: Floats, column: Column, faults: Faults) -> Mask:

@@ -1,0 +1,229 @@
+"""Takes a table's cells from a sheet as the study directs: rows chosen, columns reworked and turned into rows."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from infraplan.schema import Column, Table
+from infraplan.seam import Place
+from infraplan.tables.body import check_lengths, find_rows
+from infraplan.tables.cells import Cells, Notation, cells_of, read_numbers
+from infraplan.tables.export import FORMULA_START
+from infraplan.tables.faults import Faults, Mask
+from infraplan.tables.grid import Grid
+from infraplan.tables.layout import Layout
+from infraplan.tables.mapping import Matched
+from infraplan.tables.source import ColumnSource, Condition, TableSource
+from infraplan.tables.text import fold, nearest, quoted, tidy
+
+_GUARDED = re.compile(f"'['\\s]*[{FORMULA_START}]")
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+
+
+@dataclass
+class Selection:
+    cells: dict[str, Cells]
+    notation: Notation
+    faults: Faults
+    whole: bool
+    """No row had to be left out for a fault."""
+
+    def keep(self, rows: Mask | NDArray[np.intp]) -> None:
+        self.cells = {name: cells.take(rows) for name, cells in self.cells.items()}
+        self.faults.rows = self.faults.rows[rows]
+        self.faults.headers = {name: headers[rows] for name, headers in self.faults.headers.items()}
+
+
+def select(table: Table, source: TableSource, grid: Grid, layout: Layout, matched: Matched, place: Place) -> Selection:
+    used = matched.used(table, source)
+    warnings: list[str] = []
+    positions = find_rows(grid, layout, used, source.last_row, warnings)
+    warnings = [warning for warning in warnings if not (source.header_row and "`header_row`" in warning)]
+    faults = Faults(place, grid.number(positions), warnings=warnings)
+    whole = ~check_lengths(grid, layout, positions, faults)
+    _check_gaps(source, grid, positions, faults)
+
+    @cache
+    def proven() -> set[str]:
+        return {mark for at in used.numeric for mark in grid.cells(at).take(positions).marks}
+
+    usual = grid.delimiter == "," or grid.named or (grid.delimiter is not None and len(grid.columns) == 1)
+    chosen = Selection({}, Notation(source.decimal, proven, usual), faults, bool(whole.all()))
+
+    def fetch(at: int) -> Cells:
+        amount = any(
+            at in matched.columns.get(c.name, matched.turned) and c.name not in table.key for c in table.columns
+        )
+        cells = grid.cells(at, spread_merged=not (amount and at in used.numeric)).take(positions)
+        filled = [name for name, origin in source.columns.items() if origin.fill_down]
+        return _fill_down(cells) if any(at in matched.columns.get(name, ()) for name in filled) else cells
+
+    # Until the rows are chosen, the file's columns go by their positions.
+    chosen.cells = {str(at): fetch(at) for at in {*used.all, *matched.filters.values()}}
+    if not chosen.whole:
+        chosen.keep(whole)
+    for key, at in sorted(matched.filters.items(), key=lambda item: _compares(source.where[item[0]])):
+        chosen.keep(_meets(chosen.cells[str(at)], key, source.where[key], chosen))
+
+    by_position = chosen.cells
+    chosen.cells = {name: _joined([by_position[str(at)] for at in ats]) for name, ats in matched.columns.items()}
+    if source.unpivot:
+        _unpivot(chosen, {at: by_position[str(at)] for at in matched.turned}, source, matched, layout)
+    count = len(chosen.faults.rows)
+    for column in table.columns:
+        origin = source.columns.get(column.name, ColumnSource())
+        if origin.value is not None:
+            chosen.cells[column.name] = _constant(origin.value, count)
+        elif origin.count_from is not None:
+            chosen.cells[column.name] = cells_of(map(str, range(origin.count_from, origin.count_from + count)))
+        elif column.name in chosen.cells:
+            chosen.cells[column.name] = _rework(chosen.cells[column.name], column, source, grid, chosen.faults)
+    for key, condition in source.where.items():
+        if key not in matched.filters:
+            cells = chosen.cells.get(key) or _constant("", len(chosen.faults.rows))
+            chosen.keep(_meets(cells, key, condition, chosen))
+    if source.unpivot:
+        _drop_empty(chosen, source.unpivot.values_to)
+    return chosen
+
+
+def _check_gaps(source: TableSource, grid: Grid, positions: NDArray[np.intp], faults: Faults) -> None:
+    if len(grid.columns) == 1 and any(origin.count_from is not None for origin in source.columns.values()):
+        faults.add(
+            np.diff(positions, prepend=positions[:1]) > 1,
+            None,
+            lambda _: (
+                "The row above has no value, and leaving it out would shift the count of all that follow.",
+                "Fill it in or delete it.",
+            ),
+        )
+
+
+def _constant(value: str, count: int) -> Cells:
+    # A number from the study file is not subject to the table's decimal mark.
+    native = bool(re.fullmatch(r"-?[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?", value))
+    return Cells(pd.Series(value, index=range(count), dtype="str"), np.full(count, native))
+
+
+def _fill_down(cells: Cells) -> Cells:
+    return cells.take(np.maximum.accumulate(np.where(cells.empty, 0, np.arange(len(cells.text)))))
+
+
+def _joined(parts: list[Cells]) -> Cells:
+    if len(parts) == 1:
+        return parts[0]
+    return cells_of(" ".join(filter(None, row)) for row in zip(*(part.text.tolist() for part in parts), strict=True))
+
+
+def _unpivot(
+    chosen: Selection, turned: dict[int, Cells], source: TableSource, matched: Matched, layout: Layout
+) -> None:
+    assert source.unpivot
+    height, width = len(chosen.faults.rows), len(turned)
+    chosen.keep(np.repeat(np.arange(height), width))
+    across = np.tile(np.arange(width), height)
+    stacked = Cells(
+        pd.concat([cells.text for cells in turned.values()], ignore_index=True),
+        np.concatenate([cells.native for cells in turned.values()]),
+    )
+    names, values = source.unpivot.names_to, source.unpivot.values_to
+    chosen.cells[values] = stacked.take(across * height + np.repeat(np.arange(height), width))
+    chosen.cells[names] = cells_of(matched.turned.values()).take(across)
+    headers = np.array([layout.title(at) for at in turned], dtype=object)[across]
+    chosen.faults.headers = {names: headers, values: headers}
+
+
+def _drop_empty(chosen: Selection, name: str) -> None:
+    empty = chosen.cells[name].empty
+    if empty.any():
+        at = int(np.argmax(empty))
+        chosen.faults.warnings.append(
+            f"Empty cells give no row when unpivoted: {empty.sum():,} in all, the first in row "
+            f"{chosen.faults.rows[at]}, column {quoted(chosen.faults.headers[name][at])}."
+        )
+        chosen.keep(~empty)
+
+
+def _rework(cells: Cells, column: Column, source: TableSource, grid: Grid, faults: Faults) -> Cells:
+    origin = source.columns.get(column.name, ColumnSource())
+    if column.kind == "text":
+        cells = cells.changed(lambda cell: tidy(_unguarded(cell) if grid.delimiter else cell))
+    exchanges = dict.fromkeys(map(fold, source.missing), "") | {fold(old): new for old, new in origin.replace.items()}
+    if origin.extract:
+        pattern = re.compile(origin.extract)
+        unmatched = cells.matching(lambda cell: cell and fold(cell) not in exchanges and not pattern.search(tidy(cell)))
+        faults.add(
+            unmatched,
+            column.name,
+            lambda at: (
+                f"{quoted(cells.text[at])} does not match `extract`.",
+                "Widen the pattern, or leave the row out with `where`.",
+            ),
+        )
+        cells = cells.changed(lambda cell: _extracted(pattern, cell))
+    if exchanges:
+        exchanged = cells.matching(
+            lambda cell: fold(cell) in exchanges and _constant(exchanges[fold(cell)], 1).native[0]
+        )
+        cells = cells.changed(lambda cell: exchanges.get(fold(cell), cell))
+        cells = Cells(cells.text, cells.native | exchanged)
+    if digits := origin.digits:
+        cells = cells.changed(lambda cell: cell.zfill(digits) if cell.isdigit() else cell)
+    return cells
+
+
+def _unguarded(cell: str) -> str:
+    """Undo the two ways of keeping a cell text in a spreadsheet: '=1+1 and ="01100"."""
+    if wrapped := _TEXT_FORMULA.fullmatch(cell):
+        return wrapped[1]
+    return cell[1:] if _GUARDED.match(cell) else cell
+
+
+def _extracted(pattern: re.Pattern[str], cell: str) -> str:
+    found = pattern.search(tidy(cell))
+    return (found[1 if pattern.groups else 0] or "").strip() if found else cell
+
+
+def _compares(condition: Condition) -> bool:
+    return condition.min is not None or condition.max is not None
+
+
+def _meets(cells: Cells, key: str, condition: Condition, chosen: Selection) -> Mask:
+    folded = cells.changed(fold)
+    keep = np.ones(len(cells.text), dtype=bool)
+
+    def among(values: list[str]) -> Callable[[str], bool]:
+        known = {fold(value) for value in values}
+        return lambda cell: (
+            cell in known or re.sub(r"^(-?[0-9]+)\.0+$|^(-?[0-9]+\.[0-9]*[1-9])0+$", r"\1\2", cell) in known
+        )
+
+    if condition.is_ is not None:
+        keep &= folded.matching(among(condition.is_))
+        present = folded.text[keep].unique()
+        for value in condition.is_ if len(cells.text) else []:
+            if not any(map(among([value]), present)):
+                message = f"No row has {quoted(value)}, which `where` asks for."
+                cure = nearest(value, cells.text.unique())
+                chosen.faults.issues.append(chosen.faults.place.issue(message, cure, column=key))
+                chosen.whole = False
+    if condition.not_:
+        keep &= ~folded.matching(among(condition.not_))
+    if condition.starts_with:
+        keep &= folded.matching(lambda cell: cell.startswith(tuple(map(fold, condition.starts_with))))
+    if condition.ends_with:
+        keep &= folded.matching(lambda cell: cell.endswith(tuple(map(fold, condition.ends_with))))
+    if pattern := condition.matches:
+        keep &= cells.matching(lambda cell: re.search(pattern, tidy(cell)))
+    if _compares(condition):
+        faults = replace(chosen.faults, rows=chosen.faults.rows[keep], headers={})
+        values, _ = read_numbers(cells.take(keep), Column(key, "number", ""), chosen.notation, faults, years=True)
+        low = -np.inf if condition.min is None else condition.min
+        high = np.inf if condition.max is None else condition.max
+        keep[keep] = (values >= low) & (values <= high)
+    return keep

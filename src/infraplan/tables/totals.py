@@ -1,0 +1,117 @@
+"""Finds rows that add up other rows: a total, or a city listed beside its wards."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from infraplan.tables.faults import first_of_each
+from infraplan.tables.text import fold, is_total, listed, quoted
+from infraplan.tables.typed import Typed
+
+_WHOLE = tuple("市郡県都府道시군도")
+_PART = re.compile(r".+[区町村市郡구군읍면동시]")
+_GROUPS_COMPARED = 8
+
+
+def check_totals(table: Typed, not_totals: Sequence[str]) -> None:
+    schema = table.schema
+    amounts = [
+        column.name
+        for column in schema.columns
+        if column.kind in ("number", "integer") and not column.role and column.name not in schema.key
+        if table.frame[column.name].notna().any()
+    ]
+    allowed = set(map(fold, not_totals))
+    for column in schema.columns:
+        is_name = column.role == "place" or (column.name in schema.key and not column.refers_to)
+        if column.kind != "text" or column.choices or not is_name:
+            continue
+        names = table.frame[column.name].dropna().unique().tolist()
+        found = {name: "is a total of other rows" for name in names if is_total(name) and len(names) > 1}
+        if column.role == "place" and amounts:
+            found |= dict(_named_wholes(names))
+            rest = table.frame[table.frame[column.name].notna() & ~table.frame[column.name].isin(found)]
+            if column.name in schema.key:
+                others = [name for name in schema.key if name != column.name]
+                found |= {name: why for amount in amounts for name, why in _sums(rest, column.name, others, amount)}
+        _report(table, column.name, {name: why for name, why in found.items() if fold(name) not in allowed})
+
+
+def _report(table: Typed, column: str, found: dict[str, str]) -> None:
+    if not found:
+        return
+    names = table.frame[column]
+    cure = f"Leave such rows out in the study, as with `where: {{{column}: {{not: [{listed(found, 30)}]}}}}`."
+    first = first_of_each(names.isin(found).to_numpy(), pd.factorize(names)[0])
+    table.faults.add(
+        first,
+        column,
+        lambda at: (
+            f"{quoted(names[at])} {found[names[at]]}, so it would be counted twice.",
+            f"{cure} If it is no total, list it under `not_totals`."
+            if at == np.argmax(first)
+            else "Leave it out, or list it under `not_totals`.",
+        ),
+    )
+
+
+def _named_wholes(names: list[str]) -> Iterator[tuple[str, str]]:
+    """In Korean and Japanese, a ward's name begins with its city's: 仙台市 and 仙台市青葉区, 수원시 and 수원시 장안구."""
+    by_key = {fold(name): name for name in names if not name.isascii() and len(name) < 60}
+    parts: dict[str, list[str]] = {}
+    for key, name in by_key.items():
+        for end in range(2, len(key) - 1):
+            if key[:end] in by_key and key[:end].endswith(_WHOLE) and _PART.fullmatch(key[end:]):
+                parts.setdefault(by_key[key[:end]], []).append(name)
+    for whole, own in parts.items():
+        yield whole, f"is listed beside its parts {listed(own, 2)}"
+
+
+def _sums(frame: pd.DataFrame, place: str, others: list[str], amount: str) -> Iterator[tuple[str, str]]:
+    """Find places whose amount is that of the rows next to them added up, in each year or other group compared."""
+    places, names = pd.factorize(frame[place])
+    if len(names) < 3:
+        return
+    groups = frame.groupby(others, dropna=False, sort=False).ngroup().to_numpy() if others else np.zeros_like(places)
+    compared = np.argsort(-np.bincount(groups), kind="stable")[:_GROUPS_COMPARED]
+    values = np.zeros((len(names), len(compared)))
+    for slot, group in enumerate(compared):
+        values[places[groups == group], slot] = np.nan_to_num(frame[amount].to_numpy()[groups == group])
+    if (values < 0).any():
+        return
+    for order in (np.arange(len(names)), np.arange(len(names))[::-1]):
+        for whole, end in _runs(values[order]):
+            parts = names[np.sort(order[whole + 1 : end])]
+            yield names[order[whole]], f"has the {amount} of {listed(parts, 2)} added up"
+
+
+def _runs(values: NDArray[np.float64]) -> Iterator[tuple[int, int]]:
+    """Yield each row that is the sum of those that follow it, and the end of that run."""
+    running = np.vstack([np.zeros(values.shape[1]), np.cumsum(values, axis=0)])
+    targets = running[1:, 0] + values[:, 0]
+    above = np.clip(np.searchsorted(running[:, 0], targets), 1, len(values))
+    ends = np.where(running[above, 0] - targets <= targets - running[above - 1, 0], above, above - 1)
+    counts = ends - np.arange(len(values)) - 1
+    misses = np.abs(running[ends] - running[1:] - values)
+    # Published parts are rounded one by one. That slack is safe only where several groups must agree.
+    rounded = values.shape[1] > 2 and bool((values == np.round(values)).all())
+    slack = np.minimum(counts[:, None] / 2, 1e-4 * values) if rounded else 0
+    for whole in np.flatnonzero((counts > 1) & (misses <= slack + 1e-9 * values).all(axis=1)):
+        if _is_no_chance(values[whole], values[whole + 1 : ends[whole]], len(values)):
+            yield int(whole), int(ends[whole])
+
+
+def _is_no_chance(whole: NDArray[np.float64], parts: NDArray[np.float64], places: int) -> bool:
+    """Round figures, such as 600 = 400 + 200, and equal parts add up by chance."""
+    distinct = len(set(parts[:, 0]) - {0.0})
+    digits = min(len(f"{value:.9e}".partition("e")[0].replace(".", "").rstrip("0")) for value in whole[:1])
+    if distinct < 2:
+        return False
+    if len(parts) == places - 1 and distinct > 3:
+        return True
+    shapes = parts / np.where(parts[:, :1] > 0, parts[:, :1], np.nan)
+    independent = bool(np.nanmax(np.nanmax(shapes, axis=0) - np.nanmin(shapes, axis=0)) > 1e-3)
+    return digits + (independent and digits > 2) + (distinct > 2) + (len(parts) == places - 1) >= 5
