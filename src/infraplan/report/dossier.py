@@ -1,0 +1,111 @@
+"""All that a report is made from."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from infraplan.page import amount
+from infraplan.registry import Model
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from infraplan.outcome import Summary
+    from infraplan.page import Block, StudyResults
+    from infraplan.provenance.manifest import Manifest
+    from infraplan.study.spec import StudySpec
+
+BASE = "base"
+
+
+@dataclass(frozen=True)
+class Dossier:
+    name: str
+    spec: StudySpec
+    results: StudyResults[Any]
+    robustness: Mapping[str, Sequence[Block]]
+    """What to show of each ensemble that was run."""
+    lineage: Mapping[str, Mapping[str, Manifest]]
+    """By scenario: each manifest by its path from the report's folder, earliest step first."""
+    ensemble_lineage: Mapping[str, Mapping[str, Manifest]]
+    inputs: Mapping[str, Mapping[str, pd.DataFrame]] = field(default_factory=dict)
+    """By scenario: the user's tables as they were read."""
+
+    @property
+    def title(self) -> str:
+        return self.spec.title or self.name
+
+    @property
+    def model(self) -> Model:
+        return Model(self.spec.model)
+
+    @cached_property
+    def summaries(self) -> dict[str, Summary]:
+        return {name: result.summary for name, result in self.results.results.items()}
+
+    @cached_property
+    def own_plan(self) -> str | None:
+        """The name of the result that prices a plan of the user's, if there is one."""
+        return next((name for name, summary in self.summaries.items() if summary.best), None)
+
+    @cached_property
+    def main(self) -> str:
+        """The scenario that the report is about. It may have no plan."""
+        return BASE if BASE in self.summaries else next(name for name in self.summaries if name != self.own_plan)
+
+    @cached_property
+    def lead(self) -> str | None:
+        """The scenario whose plan is shown first."""
+        solved = [name for name in self.results.planned if name != self.own_plan]
+        return next((name for name in [self.main, *solved, self.own_plan] if name in self.results.planned), None)
+
+    @cached_property
+    def advice(self) -> dict[str, list[str]]:
+        """The model's words on each plan."""
+        recommend = self.model.charts.recommend
+        return {name: list(recommend(result, self.results)) for name, result in self.results.planned.items()}
+
+    @property
+    def overrides(self) -> Mapping[str, Any]:
+        """What the command line changed for this run, by dotted key."""
+        check = self.manifest(self.main, "check")
+        price = self.manifest(self.own_plan, "price") if self.own_plan else None
+        asked = price or check
+        return asked.request.get("overrides", {}) if asked else {}
+
+    @property
+    def scenarios_not_run(self) -> list[str]:
+        return [name for name in dict.fromkeys([BASE, *self.spec.scenarios]) if name not in self.summaries]
+
+    @property
+    def objective_label(self) -> str:
+        name = self.model.spec.objective
+        return name[:1].upper() + name[1:]
+
+    @property
+    def objective_unit(self) -> str:
+        return self.results.currency if self.model.spec.objective_is_money else ""
+
+    def objective(self, value: float) -> str:
+        return amount(value, self.objective_unit)
+
+    def description(self, scenario: str) -> str:
+        if scenario == self.own_plan:
+            return f"The plan that you wrote, with the inputs of {self.main}."
+        own = self.spec.scenarios.get(scenario)
+        return own.description if own else "The study as written."
+
+    def manifest(self, scenario: str, step: str) -> Manifest | None:
+        return next((record for record in self.lineage.get(scenario, {}).values() if record.step == step), None)
+
+    def anchor(self, scenario: str) -> str:
+        """Return the id of the place that shows a scenario. It is numbered, because a name may hold anything."""
+        return "plan" if scenario == self.lead else f"scenario-{list(self.summaries).index(scenario) + 1}"
+
+    def command(self, name: str) -> str:
+        """Return the command that runs a scenario or an ensemble of this study."""
+        return shlex.join(["infraplan", "run", f"{self.name}/{name}"])

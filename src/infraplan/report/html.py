@@ -1,0 +1,130 @@
+"""Writes the pages. Jinja escapes every string; only our own assets and the charts' JSON go in as they are."""
+
+import base64
+import hashlib
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+from markupsafe import Markup
+
+from infraplan.page import PALETTE, Chart
+from infraplan.report.dossier import Dossier
+from infraplan.report.numbers import column_texts, count, is_number
+from infraplan.report.parts import REPORT, WORKBOOK, Cell, Section, Table, walk
+from infraplan.report.plots import figure_json
+
+ASSETS = Path(__file__).parent / "assets"
+ROWS_SHOWN = 40
+"""A longer table is cut to this on the page, once it is longer by half."""
+COLUMNS_SHOWN = 16
+PROSE_CHARACTERS = 45
+
+_HANGUL = re.compile("[가-힣]")
+
+
+@dataclass(frozen=True)
+class ShownColumn:
+    label: str
+    style: str
+    cells: list[Cell]
+    notes: list[str]
+
+
+def report_page(dossier: Dossier, sections: Sequence[Section], sheet_of: Callable[[Table], str]) -> bytes:
+    has_charts = any(isinstance(part, Chart) for part in walk(sections))
+    scripts = [*([_plotly()] if has_charts else []), _asset("report.js")]
+    return _page("report.html", scripts, dossier=dossier, sections=sections, sheet_of=sheet_of)
+
+
+def index_page(overviews: Mapping[str, Any]) -> bytes:
+    """Return the page that leads to each study's report, from their overview.json by the name of their folder."""
+    return _page("index.html", [], overviews=overviews)
+
+
+def _page(template: str, scripts: Sequence[str], **context: Any) -> bytes:
+    body = _templates().get_template(template).make_module(context)
+    content = str(body)
+    hashes = [f"'sha256-{base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()}'" for code in scripts]
+    page = (
+        _templates()
+        .get_template("frame.html")
+        .render(
+            title=body.title,  # type: ignore[attr-defined]
+            content=Markup(content),
+            # Korean and Japanese draw the same Han characters differently.
+            script="korean" if _HANGUL.search(content) else "japanese",
+            style=Markup(_asset("page.css")),
+            scripts=[Markup(code) for code in scripts],
+            allowed=Markup(" ".join(hashes) or "'none'"),
+        )
+    )
+    return page.encode(errors="replace")
+
+
+def _shown(table: Table) -> tuple[list[ShownColumn], str]:
+    """Return the columns as the page shows them, and what was cut."""
+    rows = table.rows if table.whole or len(table.rows) <= ROWS_SHOWN * 1.5 else table.rows[:ROWS_SHOWN]
+    shown: list[ShownColumn] = []
+    for position, column in enumerate(table.columns):
+        if column.style == "workbook":
+            continue
+        cells = [cell if isinstance(cell := row[position], Cell) else Cell(cell) for row in rows]
+        texts = column_texts(cell.value for cell in cells)
+        texts = [text if cell.text is None else cell.text for cell, text in zip(cells, texts, strict=True)]
+        if column.style == "under":
+            shown[-1].notes[:] = [text if cell.value else "" for cell, text in zip(cells, texts, strict=True)]
+            continue
+        cells = [replace(cell, text=text) for cell, text in zip(cells, texts, strict=True)]
+        shown.append(ShownColumn(column.label, column.style or _style(cells), cells, [""] * len(cells)))
+    cut = [f"the first {len(rows)} of {len(table.rows):,} rows"] if len(rows) < len(table.rows) else []
+    if len(shown) > COLUMNS_SHOWN:
+        cut.append(f"the first {COLUMNS_SHOWN} of {len(shown):,} columns")
+    return shown[:COLUMNS_SHOWN], " and ".join(cut)
+
+
+def _style(cells: Sequence[Cell]) -> str:
+    if any(len(cell.text or "") > PROSE_CHARACTERS for cell in cells):
+        return "prose"
+    filled = [cell.value for cell in cells if cell.value not in (None, "")]
+    return "number" if filled and 2 * sum(map(is_number, filled)) >= len(filled) else ""
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(ASSETS),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(
+        REPORT=REPORT,
+        WORKBOOK=WORKBOOK,
+        PALETTE=PALETTE,
+        count=count,
+        shown=_shown,
+        kind=lambda part: type(part).__name__,
+        figure=lambda chart: Markup(figure_json(chart)),
+        folder=lambda name: quote(name, safe=""),
+    )
+    return environment
+
+
+def _asset(name: str) -> str:
+    return (ASSETS / name).read_text(encoding="utf-8")
+
+
+def _plotly() -> str:
+    """Read plotly.js from its Python package, which is slow to import and otherwise unused."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("No module named 'plotly'")
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

@@ -1,0 +1,175 @@
+"""Every input with its value and its origin."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from typing import Any, cast
+
+from pydantic import BaseModel
+
+from infraplan.page import listing
+from infraplan.report.dossier import BASE, Dossier
+from infraplan.report.frames import table
+from infraplan.report.numbers import count, exact, is_number
+from infraplan.report.parts import Cell, Column, Group, Part, Table, Tone, paragraph
+
+UNMARKED, DEFAULT = "not marked", "default"
+ORIGINS = {
+    UNMARKED: "The study does not say where these come from.",
+    "assumed": "Chosen as plausible, with no source. Question these first.",
+    "calibrated": "Fitted so that a result matches a known figure. That match is no evidence.",
+    "derived": "Worked out from other figures.",
+    "published": "Taken from the source named.",
+    DEFAULT: "Left out of the study file, so the model's own value applies.",
+}
+"""From the weakest footing to the firmest, then what the study left alone."""
+
+COLUMNS = (
+    Column("Input", "code"),
+    Column("Meaning", "under"),
+    Column("Value"),
+    Column("Origin"),
+    Column("Source", "prose"),
+)
+
+
+@dataclass(frozen=True)
+class Assumption:
+    key: str
+    meaning: str
+    value: Any
+    origin: str
+    source: str
+    writer: str
+    """The scenario that set it."""
+
+    @property
+    def row(self) -> list[Any]:
+        tone = cast(Tone, {UNMARKED: "warn", DEFAULT: "plain"}.get(self.origin, self.origin))
+        value = Cell(self.value if is_number(self.value) else exact(self.value), exact(self.value))
+        name = self.key.removeprefix("parameters.")
+        return [name, self.meaning, value, Cell(self.origin, badge=tone), self.source]
+
+
+def in_words(dossier: Dossier) -> str:
+    tally = Counter(item.origin for item in assumptions(dossier, dossier.main))
+    defaults = tally.pop(DEFAULT, 0)
+    given = listing([f"{tally[origin]} {origin}" for origin in reversed(ORIGINS) if tally[origin]])
+    rest = f" The model's defaults apply to {defaults} more." if defaults else ""
+    return f"The study gives {count(tally.total(), 'input')}{f': {given}' if given else ''}.{rest}"
+
+
+def parts(dossier: Dossier) -> Iterator[Part]:
+    items = sorted(assumptions(dossier, dossier.main), key=lambda item: list(ORIGINS).index(item.origin))
+    given = [item for item in items if item.origin != DEFAULT]
+    about = f"These are the inputs of scenario {dossier.main}. " if len(dossier.summaries) > 1 else ""
+    yield paragraph(about + in_words(dossier))
+    if given:
+        origins = dict.fromkeys(item.origin for item in given)
+        key = " ".join(
+            f"{origin.capitalize()}: {ORIGINS[origin][0].lower()}{ORIGINS[origin][1:]}" for origin in origins
+        )
+        yield Table("Inputs by origin", COLUMNS, [item.row for item in given], key, whole=True)
+    if defaults := [item.row[:3] for item in items if item.origin == DEFAULT]:
+        yield Group("Left at the model's defaults", [Table("Defaults", COLUMNS[:3], defaults, whole=True)])
+    if changes := list(_changes(dossier)):
+        columns = [Column("Scenario"), *COLUMNS]
+        yield Group("What each scenario changes", [Table("Changes by scenario", columns, changes, whole=True)])
+    if tables := list(_tables(dossier)):
+        yield Group("The input tables, as they were read", tables)
+
+
+def assumptions(dossier: Dossier, scenario: str) -> Iterator[Assumption]:
+    """Yield a scenario's parameters, its tables, and those columns that have an origin of their own."""
+    for key, meaning, value in _leaves(dossier, dossier.results.results[scenario].problem.parameters, "parameters"):
+        yield _assumption(dossier, scenario, key, meaning, value)
+    ingest = dossier.manifest(scenario, "ingest")
+    sources = ingest.settings.get("tables", {}) if ingest else {}
+    for spec in dossier.model.spec.tables:
+        if spec.name not in sources:
+            continue
+        key, file = f"tables.{spec.name}", PurePosixPath(sources[spec.name]["file"]).name
+        whole = _assumption(dossier, scenario, key, spec.meaning, file)
+        columns = [
+            _assumption(dossier, scenario, f"{key}.{column.name}", column.meaning, file, written_as=key)
+            for column in spec.columns
+        ]
+        marked = [item for item in columns if (item.origin, item.source) != (whole.origin, whole.source)]
+        needed = {f"{key}.{column.name}" for column in spec.columns if column.required and column.name not in spec.key}
+        if whole.origin != UNMARKED or not marked or needed - {item.key for item in marked}:
+            yield whole
+        yield from marked
+
+
+def _leaves(dossier: Dossier, value: Any, key: str, meaning: str = "") -> Iterator[tuple[str, str, Any]]:
+    """Go down through blocks of keys, and into a mapping only where its entries have origins of their own."""
+    if isinstance(value, BaseModel):
+        dumped = value.model_dump(mode="json")
+        for name, field in type(value).model_fields.items():
+            item = getattr(value, name)
+            item = item if isinstance(item, BaseModel) else dumped.get(name)
+            about = " ".join((field.description or "").replace("`", "").split())
+            yield from _leaves(dossier, item, f"{key}.{field.alias or name}", about)
+    elif isinstance(value, Mapping) and value and any(f".{key}." in f".{mark}" for mark in dossier.spec.origins):
+        for name, item in value.items():
+            yield from _leaves(dossier, item, f"{key}.{name}", meaning)
+    else:
+        yield key, meaning, value
+
+
+def _assumption(
+    dossier: Dossier, scenario: str, key: str, meaning: str, value: Any, written_as: str = ""
+) -> Assumption:
+    """Find the origin of a value. One that was changed never keeps the origin of the value it replaced."""
+    written_as = written_as or key
+    if any(f"{a}.".startswith(f"{b}.") for k in dossier.overrides for a, b in ((k, written_as), (written_as, k))):
+        return Assumption(key, meaning, value, UNMARKED, "Set on the command line for this run.", scenario)
+    writer = scenario
+    while (own := dossier.spec.scenarios.get(writer)) and not _writes(own, written_as):
+        writer = own.extends
+    writer = writer if own else BASE
+    steps = ([] if writer == BASE else ["scenarios", writer]) + key.split(".")
+    for end in range(len(steps), 1, -1):
+        if mark := dossier.spec.origins.get(".".join(steps[:end])):
+            return Assumption(key, meaning, value, mark.origin, mark.source, writer)
+    given = own or key.startswith("tables.") or _writes(dossier.spec, key)
+    return Assumption(key, meaning, value, UNMARKED if given else DEFAULT, "", writer)
+
+
+def _writes(block: BaseModel, key: str) -> bool:
+    top, *steps = key.split(".")
+    node = getattr(block, top)
+    for step in steps:
+        if not isinstance(node, Mapping):
+            break
+        node = {str(name): item for name, item in node.items()}
+        if step not in node:
+            return False
+        node = node[step]
+    return True
+
+
+def _changes(dossier: Dossier) -> Iterator[list[Any]]:
+    before = {item.key: item for item in assumptions(dossier, dossier.main)}
+    for name in dossier.summaries:
+        if name in (dossier.main, dossier.own_plan):
+            continue
+        after = {item.key: item for item in assumptions(dossier, name)}
+        for key, item in after.items():
+            if item.writer != BASE or key not in before or item.value != before[key].value:
+                yield [name, *item.row]
+        for key, item in before.items():
+            if key.count(".") == 1 and not any(f"{other}.".startswith(f"{key}.") for other in after):
+                yield [name, key, item.meaning, "left out", None, ""]
+
+
+def _tables(dossier: Dossier) -> Iterator[Table]:
+    main = dossier.inputs.get(dossier.main, {})
+    meanings = {spec.name: spec.meaning for spec in dossier.model.spec.tables}
+    for name, frame in main.items():
+        yield table(f"Input {name}", frame.dropna(axis="columns", how="all"), meanings.get(name, ""))
+    for scenario, frames in dossier.inputs.items():
+        for name, frame in frames.items():
+            if name not in main or not frame.equals(main[name]):
+                yield table(f"Input {name} of {scenario}", frame.dropna(axis="columns", how="all"), meanings[name])

@@ -1,0 +1,43 @@
+"""The model's own charts of each plan, and those of the ensembles."""
+
+from collections.abc import Iterator
+
+from infraplan.report.dossier import Dossier
+from infraplan.report.frames import parts_of
+from infraplan.report.parts import Group, Notice, Part, paragraph
+
+
+def lead(dossier: Dossier) -> Iterator[Part]:
+    if dossier.lead is None:
+        return
+    if dossier.own_plan:
+        yield paragraph("This is your plan." if dossier.lead == dossier.own_plan else "This is the solver's plan.")
+    elif len(dossier.summaries) > 1:
+        yield paragraph(f"This is the plan of scenario {dossier.lead}. {dossier.description(dossier.lead)}")
+    yield from _described(dossier, dossier.lead)
+
+
+def others(dossier: Dossier) -> Iterator[Part]:
+    for name in dossier.results.planned:
+        if name != dossier.lead:
+            parts = [paragraph(*dossier.advice[name]), *_described(dossier, name)]
+            yield Group(name, parts, dossier.description(name), dossier.anchor(name))
+
+
+def robustness(dossier: Dossier) -> Iterator[Part]:
+    for name, blocks in dossier.robustness.items():
+        spec = dossier.spec.ensembles.get(name)
+        parts = list(parts_of(blocks, ("Ensemble", name)))
+        yield Group(f"Ensemble {name}", parts, spec.description if spec else "", folded=False)
+    if waiting := {name: spec for name, spec in dossier.spec.ensembles.items() if name not in dossier.robustness}:
+        lines = [f"{name}: {spec.description}" if spec.description else name for name, spec in waiting.items()]
+        yield Notice("Ensembles that were not run", lines, commands=[dossier.command(name) for name in waiting])
+    elif not dossier.robustness:
+        yield paragraph(
+            "It was not tested whether the plan holds when the inputs are off. To test it, give ranges for the "
+            "uncertain inputs under “ensembles” in the study file."
+        )
+
+
+def _described(dossier: Dossier, name: str) -> Iterator[Part]:
+    return parts_of(dossier.model.charts.describe(dossier.results.results[name], dossier.results), ("Scenario", name))

@@ -1,0 +1,105 @@
+"""How far each solve is proven, and what was warned of on the way."""
+
+from collections.abc import Iterator
+
+from infraplan.outcome import ROUNDING, Summary
+from infraplan.page import listing
+from infraplan.report.dossier import Dossier
+from infraplan.report.numbers import percent_at_most
+from infraplan.report.parts import Cell, Column, Part, Table, Value, paragraph
+
+MAY_NOT_REPEAT = "A time limit stopped the search, so another run may not repeat this result exactly."
+
+
+def verdict(summary: Summary) -> Cell:
+    if not summary.has_plan:
+        return Cell("no plan exists" if summary.status == "infeasible" else "no plan found", badge="bad")
+    if summary.best:
+        return Cell("priced and checked", badge="plain")
+    if summary.bound is None or summary.gap is None:
+        return Cell("not proven", badge="warn")
+    if summary.gap <= ROUNDING:
+        return Cell("proven best", badge="good")
+    within = f"within {percent_at_most(summary.gap)}"
+    return Cell(f"proven {within}", badge="good") if summary.status == "optimal" else Cell(within, badge="warn")
+
+
+def no_plan(summary: Summary) -> str:
+    return "No plan can meet all the rules." if summary.status == "infeasible" else "No plan was found."
+
+
+def in_words(dossier: Dossier, summary: Summary) -> list[str]:
+    """Say what is known of a plan that the solver found."""
+    spec = dossier.model.spec
+    if summary.bound is None or summary.gap is None:
+        claim = "That is not known. The search gave no bound, so a much better plan may exist."
+    else:
+        side = "below" if spec.sense == "min" else "above"
+        bound = f"no plan's {spec.objective} can be {side} {dossier.objective(summary.bound)}"
+        if summary.gap <= ROUNDING:
+            claim = f"Yes, for these inputs. It is proven that {bound}, and this plan reaches that."
+        elif summary.status == "optimal":
+            claim = f"Yes, to within {percent_at_most(summary.gap)}, for these inputs. It is proven that {bound}."
+        else:
+            claim = f"Perhaps not. A plan up to {percent_at_most(summary.gap)} better may exist, but {bound}."
+    lines = [f"{claim} A separate check confirmed that the plan keeps every rule."]
+    return [*lines, MAY_NOT_REPEAT] if summary.timed_out else lines
+
+
+def parts(dossier: Dossier) -> Iterator[Part]:
+    side = "go below" if dossier.model.spec.sense == "min" else "exceed"
+    yield paragraph(
+        f"The bound is a {dossier.model.spec.objective} that no plan can {side}. The gap is the distance from the "
+        "plan to the bound: the most that further search could gain. Code that shares nothing with the solver then "
+        "tested each plan against every rule and added it up again. All this holds for the model and its inputs; it "
+        "does not show that the inputs are right."
+    )
+    unit = f" ({dossier.objective_unit})" if dossier.objective_unit else ""
+    columns = [
+        Column("Scenario"),
+        Column("Method", "under"),
+        Column("Result"),
+        Column("Remark", "under"),
+        Column("Status", "workbook"),
+        Column(dossier.objective_label + unit),
+        Column(f"Bound{unit}"),
+        Column("Gap (%)"),
+        Column("Gap asked for (%)"),
+        Column("Time limit (s)", "workbook"),
+    ]
+    yield Table("Proof", columns, [_row(dossier, name) for name in dossier.summaries], whole=True)
+
+
+def _row(dossier: Dossier, name: str) -> list[Value | Cell]:
+    summary = dossier.summaries[name]
+    solve = None if summary.best else dossier.manifest(name, "solve")
+    asked = solve.settings.get("solver", {}) if solve else {}
+    remark = MAY_NOT_REPEAT if summary.timed_out else ""
+    if summary.status == "feasible" and not summary.best:
+        remark = remark or "The search ended before it reached the gap asked for."
+    head: list[Value | Cell] = [name, summary.method, verdict(summary), remark, summary.status]
+    gaps = [_gap(summary.gap), _gap(asked.get("gap"))]
+    return [*head, summary.objective, summary.bound, *gaps, asked.get("time_limit_s")]
+
+
+def _gap(share: float | None) -> Cell:
+    if share is None:
+        return Cell(None)
+    return Cell(share * 100, percent_at_most(share) if share > ROUNDING else "0 %")
+
+
+def scenarios_by_warning(dossier: Dossier) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for name, summary in dossier.summaries.items():
+        for warning in summary.warnings:
+            found.setdefault(warning, []).append(name)
+    return found
+
+
+def warnings(dossier: Dossier) -> Iterator[Part]:
+    rows = [
+        [warning, "all" if len(names) == len(dossier.summaries) > 1 else listing(names)]
+        for warning, names in scenarios_by_warning(dossier).items()
+    ]
+    columns = [Column("Warning", "prose"), Column("Scenarios")]
+    yield Table("Warnings", columns, rows) if rows else paragraph("Reading the inputs and solving raised no warning.")
