@@ -1,0 +1,82 @@
+"""Least-squares fit of gas = α(1 − exp(−β day)) to measured cumulative gas."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+SLOWEST = 0.02
+"""β × the last day. Below it the curve is a straight line over the measurements."""
+FASTEST = 12.0
+"""β × the first day. Above it the curve is flat over the measurements."""
+
+
+class FitError(ValueError):
+    """The measurements cannot settle the curve. The arguments are what is wrong and the cure."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    gas_potential: float
+    digestion_per_day: float
+    gas_potential_se: float
+    """Standard error; NaN for a value that was given."""
+    digestion_per_day_se: float
+    rms_error: float
+    r_squared: float
+
+
+def fit_curve(days: np.ndarray, gas: np.ndarray, potential: float = math.nan, rate: float = math.nan) -> Fit:
+    """Fit whichever of α (`potential`) and β (`rate`) is NaN, and measure how well the curve agrees."""
+    free = np.isnan([potential, rate])
+    distinct = len(np.unique(days[days > 0]))
+    if free.any() and distinct <= free.sum():
+        raise FitError(f"A fit needs {free.sum() + 1} different days after day 0, not {distinct}.", "Add measurements.")
+    if free.any() and not gas[days > 0].any():
+        raise FitError("No gas was measured after day 0.", "Correct the measurements.")
+    if free[1]:
+        rate = _best_rate(days, gas, potential)
+    shape = -np.expm1(-rate * days)
+    potential = _potential(shape, gas, potential)
+    squares = float(np.sum((gas - potential * shape) ** 2))
+    errors = np.full(2, math.nan)
+    if free.any():
+        # Slopes by the logarithms of α and β are of one size, whatever the unit of gas.
+        slopes = potential * np.column_stack([shape, rate * days * (1 - shape)])[:, free]
+        covariance = np.linalg.pinv(slopes.T @ slopes) * squares / (np.count_nonzero(days) - free.sum())
+        errors[free] = np.sqrt(np.diag(covariance)) * np.array([potential, rate])[free]
+    spread = float(np.sum((gas - gas.mean()) ** 2))
+    r_squared = 1 - squares / spread if spread else math.nan
+    return Fit(potential, rate, errors[0], errors[1], math.sqrt(squares / len(gas)), r_squared)
+
+
+def _potential(shape: np.ndarray, gas: np.ndarray, given: float) -> float:
+    return float(shape @ gas / (shape @ shape)) if math.isnan(given) else given
+
+
+def _best_rate(days: np.ndarray, gas: np.ndarray, potential: float) -> float:
+    """For a given β the best α has a closed form, so a scan of β alone finds the valley without a first guess."""
+    from scipy.optimize import minimize_scalar
+
+    def squares(log_rate: float) -> float:
+        shape = -np.expm1(-math.exp(log_rate) * days)
+        return float(np.sum((gas - _potential(shape, gas, potential) * shape) ** 2))
+
+    scan = np.linspace(math.log(SLOWEST / days.max()), math.log(FASTEST / days[days > 0].min()), 120)
+    best = int(np.argmin([squares(log_rate) for log_rate in scan]))
+    if best in (0, len(scan) - 1) and not math.isnan(potential):
+        raise FitError(
+            f"No rate makes a curve with a gas_potential of {potential:g} follow the measurements.",
+            "Give both in one unit, or leave gas_potential empty.",
+        )
+    if best == 0:
+        raise FitError(
+            "The gas does not level off, so its potential cannot be told.", "Measure for longer, or give gas_potential."
+        )
+    if best == len(scan) - 1:
+        raise FitError(
+            "The gas does not rise after the first measurement, so its rate cannot be told.",
+            "Give running totals, not daily amounts, and include earlier days.",
+        )
+    found = minimize_scalar(squares, bounds=scan[[best - 1, best + 1]], method="bounded", options={"xatol": 1e-10})
+    return math.exp(found.x)
