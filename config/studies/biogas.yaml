@@ -2,7 +2,8 @@ model: digester
 title: Batch schedule of a biogas plant
 currency: USD
 data: ../../data/biogas
-description: The paper's example, with five batches in 50 days on a 5-day grid.
+description: >-
+  The base is a published example of five batches in 50 days. The year scenarios are an invented plant, in other units.
 
 parameters:
   horizon_days: 50

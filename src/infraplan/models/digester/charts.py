@@ -179,7 +179,8 @@ def _gas_over_time(result: Planned) -> Iterator[Chart]:
         ]
 
     def layout(title: str) -> dict[str, Any]:
-        return {"height": 320, "xaxis": {"title": {"text": "Day"}}, "yaxis": {"title": {"text": title}}}
+        axes = {"xaxis": {"title": {"text": "Day"}}, "yaxis": {"title": {"text": title}}}
+        return axes | {"height": 320, "legend": {"traceorder": "normal"}}
 
     yield Chart("Gas over time", stacked(days, totals), layout(f"Gas so far ({parameters.gas_unit})"))
     yield Chart(
@@ -323,7 +324,7 @@ def _fits(result: Planned) -> Iterator[Block]:
         "Points": fits.measurements,
         "R²": fits.r_squared,
     }
-    caption = "± is one standard error. It is on the low side, because running totals share their errors."
+    caption = "± is one standard error. It can be several times too small, because running totals share their errors."
     yield Grid("Fitted curves", pd.DataFrame(table), caption)
 
 
