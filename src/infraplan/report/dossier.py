@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Any
 
 from infraplan.page import amount
@@ -72,9 +73,7 @@ class Dossier:
     @property
     def overrides(self) -> Mapping[str, Any]:
         """What the command line changed for this run, by dotted key."""
-        check = self.manifest(self.main, "check")
-        price = self.manifest(self.own_plan, "price") if self.own_plan else None
-        asked = price or check
+        asked = self.manifest(self.own_plan, "price") if self.own_plan else self.manifest(self.main, "check")
         return asked.request.get("overrides", {}) if asked else {}
 
     @property
@@ -89,6 +88,11 @@ class Dossier:
     @property
     def objective_unit(self) -> str:
         return self.results.currency if self.model.spec.objective_is_money else ""
+
+    @property
+    def money_note(self) -> str:
+        """A model's labels name no currency, so one sentence does."""
+        return f"Money is in {self.objective_unit}." if self.objective_unit else ""
 
     def objective(self, value: float) -> str:
         return amount(value, self.objective_unit)
@@ -106,6 +110,18 @@ class Dossier:
         """Return the id of the place that shows a scenario. It is numbered, because a name may hold anything."""
         return "plan" if scenario == self.lead else f"scenario-{list(self.summaries).index(scenario) + 1}"
 
+    @property
+    def study_file(self) -> PurePosixPath:
+        """The study file, as seen from the folder of its first step."""
+        ingest = self.manifest(self.main, "ingest")
+        return PurePosixPath(ingest.request["study"] if ingest else f"studies/{self.name}.yaml")
+
+    @property
+    def in_workspace(self) -> bool:
+        return self.study_file.parent.name == "studies"
+
     def command(self, name: str) -> str:
         """Return the command that runs a scenario or an ensemble of this study."""
-        return shlex.join(["infraplan", "run", f"{self.name}/{name}"])
+        if self.in_workspace or name in self.spec.ensembles:
+            return shlex.join(["infraplan", "run", f"{self.name}/{name}"])
+        return shlex.join(["infraplan", "solve", self.study_file.name, "--scenario", name, "--out", name])

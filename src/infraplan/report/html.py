@@ -16,7 +16,7 @@ from markupsafe import Markup
 
 from infraplan.page import PALETTE, Chart
 from infraplan.report.dossier import Dossier
-from infraplan.report.numbers import column_texts, count, is_number
+from infraplan.report.numbers import MISSING, column_texts, count, exact, is_number
 from infraplan.report.parts import REPORT, WORKBOOK, Cell, Section, Table, walk
 from infraplan.report.plots import figure_json
 
@@ -76,7 +76,8 @@ def _shown(table: Table) -> tuple[list[ShownColumn], str]:
         if column.style == "workbook":
             continue
         cells = [cell if isinstance(cell := row[position], Cell) else Cell(cell) for row in rows]
-        texts = column_texts(cell.value for cell in cells)
+        values = [cell.value for cell in cells]
+        texts = [MISSING if v is None else exact(v) for v in values] if table.exact else column_texts(values)
         texts = [text if cell.text is None else cell.text for cell, text in zip(cells, texts, strict=True)]
         if column.style == "under":
             shown[-1].notes[:] = [text if cell.value else "" for cell, text in zip(cells, texts, strict=True)]

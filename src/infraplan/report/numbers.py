@@ -11,7 +11,6 @@ from infraplan.report.parts import Value
 MISSING = "–"
 YEARS = range(1900, 2301)
 """Whole numbers in this range get no thousands separator."""
-SIGNIFICANT = 4
 MOST_DECIMALS = 6
 
 
@@ -19,7 +18,7 @@ def is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def column_texts(values: Iterable[Value]) -> list[str]:
+def column_texts(values: Iterable[Value], significant: int = 4) -> list[str]:
     """Write a column's numbers with the same decimals, so that they line up."""
     values = list(values)
     numbers = [float(value) for value in values if is_number(value) and math.isfinite(value)]  # type: ignore[arg-type]
@@ -30,7 +29,7 @@ def column_texts(values: Iterable[Value]) -> list[str]:
         return [_text(value, ".3g") for value in values]
     # What is a billionth of the largest is a solver's noise, and earns no decimals.
     smallest = min((abs(number) for number in numbers if abs(number) > largest * 1e-9), default=1)
-    wanted = max(_decimals(largest, SIGNIFICANT), min(_decimals(smallest, 2), _decimals(largest, SIGNIFICANT + 3)))
+    wanted = max(_decimals(largest, significant), min(_decimals(smallest, 2), _decimals(largest, significant + 2)))
     wanted = min(wanted, MOST_DECIMALS)
     decimals = next(d for d in range(wanted + 1) if all(round(n, d) == round(n, wanted) for n in numbers))
     return [_text(value, f",.{decimals}f") for value in values]
@@ -53,7 +52,7 @@ def exact(value: Any) -> str:
         return ("; " if any(map(is_number, value)) else ", ").join(map(_nested, value)) or "none"
     if value is None:
         return "not set"
-    if is_number(value) and math.isfinite(value) and not float(value).is_integer():
+    if is_number(value) and math.isfinite(value) and (value % 1 or abs(value) >= 1e18):
         return f"{value:,}".replace("-", "−", 1 if value < 0 else 0)
     return text(value)
 

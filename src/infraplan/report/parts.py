@@ -43,6 +43,8 @@ class Table:
     """Such as ("Scenario", "low"). Like tables of several scenarios share one sheet, with this as its first column."""
     whole: bool = False
     """The page shows every row, however many."""
+    exact: bool = False
+    """Numbers are not rounded."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class Notice:
 class Tiles:
     figures: Sequence[tuple[str, str]]
     """Label and value."""
+    note: str = ""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@
   const drawnAt = new Map();
   let foldedBeforePrint = null;
 
-  const axis = { automargin: true, gridcolor: "#e6ebef", linecolor: "#b4bfc8", zerolinecolor: "#b4bfc8", exponentformat: "B", title: { standoff: 8 } };
+  const axis = { automargin: true, gridcolor: "#e6ebef", linecolor: "#b4bfc8", zerolinecolor: "#b4bfc8", exponentformat: "B", ticklabelstandoff: 3, title: { standoff: 8 } };
   const template = (width) => ({
     layout: {
       font: { family: getComputedStyle(document.body).fontFamily, size: width < NARROW ? 11 : 12, color: "#1b2630" },

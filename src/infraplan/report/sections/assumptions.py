@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any, cast
 
@@ -49,13 +49,21 @@ class Assumption:
         tone = cast(Tone, {UNMARKED: "warn", DEFAULT: "plain"}.get(self.origin, self.origin))
         value = Cell(self.value if is_number(self.value) else exact(self.value), exact(self.value))
         name = self.key.removeprefix("parameters.")
-        return [name, self.meaning, value, Cell(self.origin, badge=tone), self.source]
+        return [
+            name,
+            " ".join(self.meaning.replace("`", "").split()),
+            value,
+            Cell(self.origin, badge=tone),
+            self.source,
+        ]
 
 
 def in_words(dossier: Dossier) -> str:
     tally = Counter(item.origin for item in assumptions(dossier, dossier.main))
     defaults = tally.pop(DEFAULT, 0)
     given = listing([f"{tally[origin]} {origin}" for origin in reversed(ORIGINS) if tally[origin]])
+    if len(tally) == 1:
+        given = "none marked with its origin" if UNMARKED in tally else f"all {next(iter(tally))}"
     rest = f" The model's defaults apply to {defaults} more." if defaults else ""
     return f"The study gives {count(tally.total(), 'input')}{f': {given}' if given else ''}.{rest}"
 
@@ -89,8 +97,10 @@ def assumptions(dossier: Dossier, scenario: str) -> Iterator[Assumption]:
     for spec in dossier.model.spec.tables:
         if spec.name not in sources:
             continue
-        key, file = f"tables.{spec.name}", PurePosixPath(sources[spec.name]["file"]).name
-        whole = _assumption(dossier, scenario, key, spec.meaning, file)
+        reading = dict(sources[spec.name])
+        key, file = f"tables.{spec.name}", PurePosixPath(reading.pop("file")).name
+        meaning = f"{spec.meaning} Read with {exact(reading)}." if reading else spec.meaning
+        whole = _assumption(dossier, scenario, key, meaning, file)
         columns = [
             _assumption(dossier, scenario, f"{key}.{column.name}", column.meaning, file, written_as=key)
             for column in spec.columns
@@ -109,8 +119,7 @@ def _leaves(dossier: Dossier, value: Any, key: str, meaning: str = "") -> Iterat
         for name, field in type(value).model_fields.items():
             item = getattr(value, name)
             item = item if isinstance(item, BaseModel) else dumped.get(name)
-            about = " ".join((field.description or "").replace("`", "").split())
-            yield from _leaves(dossier, item, f"{key}.{field.alias or name}", about)
+            yield from _leaves(dossier, item, f"{key}.{field.alias or name}", field.description or "")
     elif isinstance(value, Mapping) and value and any(f".{key}." in f".{mark}" for mark in dossier.spec.origins):
         for name, item in value.items():
             yield from _leaves(dossier, item, f"{key}.{name}", meaning)
@@ -166,10 +175,11 @@ def _changes(dossier: Dossier) -> Iterator[list[Any]]:
 
 def _tables(dossier: Dossier) -> Iterator[Table]:
     main = dossier.inputs.get(dossier.main, {})
-    meanings = {spec.name: spec.meaning for spec in dossier.model.spec.tables}
-    for name, frame in main.items():
-        yield table(f"Input {name}", frame.dropna(axis="columns", how="all"), meanings.get(name, ""))
-    for scenario, frames in dossier.inputs.items():
+    meanings = {spec.name: spec.meaning.replace("`", "") for spec in dossier.model.spec.tables}
+    seen: list[Any] = []
+    for scenario, frames in {dossier.main: main, **dossier.inputs}.items():
         for name, frame in frames.items():
-            if name not in main or not frame.equals(main[name]):
-                yield table(f"Input {name} of {scenario}", frame.dropna(axis="columns", how="all"), meanings[name])
+            if not any(name == other and frame.equals(earlier) for other, earlier in seen):
+                seen.append((name, frame))
+                title = f"Input {name}" if scenario == dossier.main else f"Input {name} of {scenario}"
+                yield replace(table(title, frame.dropna(axis="columns", how="all"), meanings[name]), exact=True)

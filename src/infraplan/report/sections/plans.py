@@ -31,6 +31,10 @@ def robustness(dossier: Dossier) -> Iterator[Part]:
         yield Group(f"Ensemble {name}", parts, spec.description if spec else "", folded=False)
     if waiting := {name: spec for name, spec in dossier.spec.ensembles.items() if name not in dossier.robustness}:
         lines = [f"{name}: {spec.description}" if spec.description else name for name, spec in waiting.items()]
+        if not dossier.in_workspace:
+            lines.append(
+                "Ensembles need a workspace. Make one with “infraplan init” and put the study in config/studies."
+            )
         yield Notice("Ensembles that were not run", lines, commands=[dossier.command(name) for name in waiting])
     elif not dossier.robustness:
         yield paragraph(

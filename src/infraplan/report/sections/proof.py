@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from infraplan.outcome import ROUNDING, Summary
 from infraplan.page import listing
 from infraplan.report.dossier import Dossier
-from infraplan.report.numbers import percent_at_most
+from infraplan.report.numbers import column_texts, percent_at_most
 from infraplan.report.parts import Cell, Column, Part, Table, Value, paragraph
 
 MAY_NOT_REPEAT = "A time limit stopped the search, so another run may not repeat this result exactly."
@@ -34,10 +34,10 @@ def in_words(dossier: Dossier, summary: Summary) -> list[str]:
     if summary.bound is None or summary.gap is None:
         claim = "That is not known. The search gave no bound, so a much better plan may exist."
     else:
-        side = "below" if spec.sense == "min" else "above"
-        bound = f"no plan's {spec.objective} can be {side} {dossier.objective(summary.bound)}"
+        side, better = ("below", "lower") if spec.sense == "min" else ("above", "higher")
+        bound = f"no plan's {spec.objective} can be {side} about {dossier.objective(summary.bound)}"
         if summary.gap <= ROUNDING:
-            claim = f"Yes, for these inputs. It is proven that {bound}, and this plan reaches that."
+            claim = f"Yes, for these inputs. It is proven that no plan has a {better} {spec.objective}."
         elif summary.status == "optimal":
             claim = f"Yes, to within {percent_at_most(summary.gap)}, for these inputs. It is proven that {bound}."
         else:
@@ -49,7 +49,7 @@ def in_words(dossier: Dossier, summary: Summary) -> list[str]:
 def parts(dossier: Dossier) -> Iterator[Part]:
     side = "go below" if dossier.model.spec.sense == "min" else "exceed"
     yield paragraph(
-        f"The bound is a {dossier.model.spec.objective} that no plan can {side}. The gap is the distance from the "
+        f"The bound is the {dossier.model.spec.objective} that, by proof, no plan can {side}. The gap runs from the "
         "plan to the bound: the most that further search could gain. Code that shares nothing with the solver then "
         "tested each plan against every rule and added it up again. All this holds for the model and its inputs; it "
         "does not show that the inputs are right."
@@ -79,7 +79,8 @@ def _row(dossier: Dossier, name: str) -> list[Value | Cell]:
         remark = remark or "The search ended before it reached the gap asked for."
     head: list[Value | Cell] = [name, summary.method, verdict(summary), remark, summary.status]
     gaps = [_gap(summary.gap), _gap(asked.get("gap"))]
-    return [*head, summary.objective, summary.bound, *gaps, asked.get("time_limit_s")]
+    pair = (summary.objective, summary.bound)
+    return [*head, *map(Cell, pair, column_texts(pair, significant=7)), *gaps, asked.get("time_limit_s")]
 
 
 def _gap(share: float | None) -> Cell:

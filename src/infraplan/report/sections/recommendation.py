@@ -22,7 +22,7 @@ def parts(dossier: Dossier) -> Iterator[Part]:
         yield Lead([proof.no_plan(main), *main.explanation], f"Scenario {dossier.main}")
     if lead and lead != dossier.own_plan:
         yield Lead(dossier.advice[lead] or ["A plan was found."], _label(dossier, lead))
-        yield Tiles(figures(dossier, lead))
+        yield Tiles(figures(dossier, lead), dossier.money_note)
     if dossier.overrides:
         changes = [f"{key} = {exact(value)}" for key, value in dossier.overrides.items()]
         yield Notice("Changed for this run, and not in the study file", changes, "warn")

@@ -47,11 +47,12 @@ def _headline(dossier: Dossier) -> Table:
     for metric, label in dossier.model.spec.headline.items():
         if any(metric in summary.metrics for summary in summaries):
             content.append((Column(label), _amounts([summary.metrics.get(metric) for summary in summaries])))
-    caption = "Each scenario has inputs of its own, so a better figure need not mean a better choice."
-    rows = list(zip(*(cells for _, cells in content), strict=True))
-    return Table(
-        "Main figures", [column for column, _ in content], rows, "" if dossier.own_plan else caption, whole=True
+    caution = (
+        "" if dossier.own_plan else "Scenarios differ in their inputs, so a better figure need not mean a better plan."
     )
+    rows = list(zip(*(cells for _, cells in content), strict=True))
+    caption = f"{dossier.money_note} {caution}".strip()
+    return Table("Main figures", [column for column, _ in content], rows, caption, whole=True)
 
 
 def _amounts(values: list[float | None]) -> list[Cell]:
