@@ -1,27 +1,30 @@
 """Users' files → typed tables."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from infraplan.errors import InputError, Issue
 from infraplan.seam import Inputs
 from infraplan.study import Scenario, Study
-from infraplan.tables.read import read_tables
-from infraplan.tables.source import TableFile, TableSource
+from infraplan.tables.read import Reading, read_tables
+from infraplan.tables.source import TableFile, TableSource, shown
 
 
 def ingest(scenario: Scenario) -> Inputs[Any]:
     """Read and validate a scenario's tables. Raise InputError with every problem found."""
     reading = read_tables(scenario.model.spec.tables, scenario.files)
-    inputs = Inputs(
-        scenario.parameters, reading.tables, reading.places, str(scenario.study_file), tuple(reading.warnings)
-    )
-    issues = list(reading.issues)
-    if reading.tables.keys() == scenario.files.keys():
-        issues.extend(scenario.model.validation.validate(inputs))
-    if issues:
+    if issues := reading.issues + _model_issues(scenario, reading, []):
         raise InputError(issues)
-    return inputs
+    return _inputs(scenario, reading)
+
+
+def problems(study: Study, scenario_name: str, overrides: Mapping[str, Any] | None = None) -> list[Issue]:
+    """Return all that is wrong with a scenario: in the study file, in its tables, and by the model's own rules."""
+    draft = study.draft(scenario_name, overrides)
+    reading = read_tables(study.model.spec.tables, draft.files)
+    further = _model_issues(draft.scenario, reading, draft.issues) if draft.scenario else []
+    return list(dict.fromkeys(draft.issues + reading.issues + further))
 
 
 def ingest_plan(scenario: Scenario, path: Path) -> Inputs[Any]:
@@ -29,14 +32,37 @@ def ingest_plan(scenario: Scenario, path: Path) -> Inputs[Any]:
     table = scenario.model.spec.plan
     reading = read_tables([table], {table.name: TableFile(path, TableSource())})
     if reading.issues:
-        raise InputError(reading.issues)
-    return Inputs(scenario.parameters, reading.tables, reading.places, str(scenario.study_file))
+        note = "A plan has no entry in the study: change the file itself, as CSV UTF-8 with decimal points."
+        raise InputError(
+            Issue(issue.file, issue.place, issue.message, _without_study_keys(issue.cure) or note)
+            for issue in reading.issues
+        )
+    return _inputs(scenario, reading)
 
 
-def problems(study: Study, scenario_name: str) -> list[Issue]:
-    """Return all that is wrong with a scenario."""
+def _without_study_keys(cure: str) -> str:
+    return ". ".join(sentence for sentence in cure.split(". ") if "`" not in sentence)
+
+
+def _inputs(scenario: Scenario, reading: Reading) -> Inputs[Any]:
+    tables = reading.tables | reading.stand_ins
+    return Inputs(scenario.parameters, tables, reading.places, shown(scenario.study_file), tuple(reading.warnings))
+
+
+def _model_issues(scenario: Scenario, reading: Reading, in_study: list[Issue]) -> list[Issue]:
+    """Apply the model's rules, to stand-ins where need be, so that a user hears of all problems in one go."""
+    inputs = _inputs(scenario, reading)
+    if inputs.tables.keys() != scenario.files.keys():
+        return []
+    known = in_study + reading.issues
+    found = []
     try:
-        ingest(study.scenario(scenario_name))
-    except InputError as error:
-        return error.issues
-    return []
+        for issue in scenario.model.validation.validate(inputs):
+            at_key = issue.file == inputs.study_file and issue.place
+            found.append(scenario.issue(issue.place, issue.message, issue.cure) if at_key else issue)
+    except Exception:
+        # A model may rely on what the schemas promise, which stand-ins do not always keep.
+        if not known:
+            raise
+    places = {(issue.file, issue.place) for issue in known if issue.place}
+    return [issue for issue in found if (issue.file, issue.place) not in places]

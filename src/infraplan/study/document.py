@@ -1,35 +1,73 @@
 """Reads YAML and holds it to a schema, with errors that point into the file."""
 
+from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
-from ruamel.yaml import YAML, YAMLError
-
+from infraplan import limits
 from infraplan.errors import InputError, Issue
 from infraplan.schema import Settings
+from infraplan.study.keys import validate
+from infraplan.study.yaml_text import parse
+from infraplan.tables.files import Unreadable, decode, read_bytes
+from infraplan.tables.source import shown
 
 S = TypeVar("S", bound=Settings)
 
 
 def read_yaml(path: Path) -> Any:
     try:
-        return YAML(typ="safe", pure=True).load(path.read_bytes())
-    except (OSError, YAMLError) as error:
-        raise InputError(Issue(str(path), "", str(error), "Correct the file.")) from None
+        document = parse(_text(path))
+    except Unreadable as error:
+        raise InputError(Issue(shown(path), "", error.message, error.cure)) from None
+    if document.faults:
+        raise InputError(
+            Issue(shown(path), f"line {fault.line}" if fault.line else "", fault.message, fault.cure)
+            for fault in document.faults
+        )
+    return document.value
+
+
+def _text(path: Path) -> str:
+    content = read_bytes(path, limits.STUDY_FILE_MB)
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1")):
+        raise Unreadable("This is a workbook or a table, not YAML.", "Name the study file, which ends in .yaml.")
+    try:
+        return decode(content).text
+    except Unreadable as error:
+        raise Unreadable(error.message, "Save the file as UTF-8.") from None
 
 
 def parse_value(text: str) -> Any:
     """Read the value of `--set KEY=VALUE`."""
-    return YAML(typ="safe", pure=True).load(text)
+    document = parse(text)
+    if document.faults:
+        raise InputError(Issue("--set", text[:60], fault.message, fault.cure) for fault in document.faults)
+    return document.value
 
 
 def conform(schema: type[S], content: Any, file: Path, prefix: str = "") -> S:
     """Return `content` as `schema`, or raise every way in which it does not fit."""
+    value, faults = validate(schema, content)
+    if value is None:
+        raise InputError(issue_at(file, prefix + fault.dotted, fault.message, fault.cure) for fault in faults)
+    return value
+
+
+def issue_at(file: Path, key: str, message: str, cure: str) -> Issue:
+    """Return a problem at a dotted key, with the line of that key or else of the nearest block around it."""
+    key = key.rstrip(".")
     try:
-        return schema.model_validate(content)
-    except ValidationError as error:
-        raise InputError(
-            Issue(str(file), prefix + ".".join(map(str, fault["loc"])), fault["msg"] + ".", "")
-            for fault in error.errors()
-        ) from None
+        lines = _lines(_text(file)) if file.is_file() else {}
+    except Unreadable:
+        lines = {}
+    around = key
+    while around and around not in lines:
+        around = around.rpartition(".")[0]
+    return Issue(shown(file), f"line {lines[around]}, {key}" if around else key, message, cure)
+
+
+@lru_cache(maxsize=8)
+def _lines(text: str) -> Mapping[str, int]:
+    return parse(text).lines

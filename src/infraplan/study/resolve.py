@@ -1,21 +1,27 @@
 """Turns a study file into its scenarios: overrides merged, parameters typed, files found."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from infraplan.errors import InputError, Issue, suggest
 from infraplan.registry import Model, model_names
 from infraplan.schema import Settings
 from infraplan.solver.settings import SolverSettings
-from infraplan.study.document import conform, read_yaml
-from infraplan.study.spec import Config, StudySpec
-from infraplan.tables.source import TableFile, TableSource
+from infraplan.study.document import conform, issue_at, read_yaml
+from infraplan.study.keys import UNKNOWN, Fault, stand_in, validate
+from infraplan.study.layers import BLOCKS, Layer, merge, merged, set_layer, spelt_out
+from infraplan.study.names import name_fault
+from infraplan.study.references import reference_faults, structure_faults
+from infraplan.study.sources import find_files, joined
+from infraplan.study.spec import BASE, Config, Overrides, StudySpec
+from infraplan.tables.source import TableFile, shown
 
-BASE = "base"
-BLOCKS = ("parameters", "tables", "solver")
+__all__ = ["BASE", "BLOCKS", "Draft", "Scenario", "Study", "load_config", "load_study", "merge"]
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,22 @@ class Scenario:
     solver: SolverSettings
     description: str = ""
     on_request: bool = False
+    layers: Sequence[Layer] = field(default=(), compare=False, repr=False)
+
+    def issue(self, key: str, message: str, cure: str) -> Issue:
+        """Return a problem at a key such as `parameters.last_year`, placed where this scenario got its value."""
+        layer = next((layer for layer in reversed(self.layers) if layer.sets(key)), Layer({}, self.study_file))
+        return layer.issue(key, message, cure)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """As much of a scenario as could be resolved, so that one fault does not hide the others."""
+
+    issues: list[Issue]
+    files: Mapping[str, TableFile] = field(default_factory=dict)
+    scenario: Scenario | None = None
+    """With `issues`, a stand-in whose faulty values are patched. It is only for finding further problems."""
 
 
 @dataclass(frozen=True)
@@ -52,80 +74,133 @@ class Study:
 
     def scenario(self, name: str = BASE, overrides: Mapping[str, Any] | None = None) -> Scenario:
         """Resolve a scenario. `overrides` go on top, by dotted key, such as {"parameters.discount_rate": 0.03}."""
-        if name not in self.scenario_names:
-            raise InputError(
-                Issue(str(self.path), "scenarios", f"There is no '{name}'.", suggest(name, self.scenario_names))
-            )
-        blocks = self._blocks(name)
-        for key, value in (overrides or {}).items():
-            for part in reversed(key.split(".")):
-                value = {part: value}
-            blocks = merge(blocks, value)
-        solver = dict(blocks["solver"])
-        preset = self.config.solver_presets.get(solver.pop("preset", "default"), {})
-        own = self.spec.scenarios.get(name)
-        return Scenario(
-            name=name,
-            model=self.model,
-            study_file=self.path,
-            parameters=conform(self.model.spec.parameters, _set_keys(blocks["parameters"]), self.path, "parameters."),
-            files=self._files(blocks["tables"]),
-            solver=conform(SolverSettings, _set_keys(merge(preset, solver)), self.path, "solver."),
-            description=own.description if own else "",
-            on_request=bool(own and own.on_request),
-        )
+        draft = self.draft(name, overrides)
+        if draft.issues or draft.scenario is None:
+            raise InputError(draft.issues)
+        return draft.scenario
 
     def issues(self) -> list[Issue]:
-        """Resolve every scenario and return all problems, each once."""
-        found: list[Issue] = []
-        for name in self.scenario_names:
-            try:
-                self.scenario(name)
-            except InputError as error:
-                found += error.issues
+        """Resolve every scenario and return all problems of the study file, each once. No table is read."""
+        found = [issue for name in self.scenario_names for issue in self.draft(name).issues]
+        found += [self.issue(*fault) for fault in reference_faults(self.spec, self.model.spec)]
         return list(dict.fromkeys(found))
 
-    def _blocks(self, name: str) -> dict[str, Any]:
-        if name == BASE:
-            return {block: getattr(self.spec, block) for block in BLOCKS}
-        own = self.spec.scenarios[name]
-        return merge(self._blocks(own.extends), {block: getattr(own, block) for block in BLOCKS})
+    def issue(self, key: str, message: str, cure: str) -> Issue:
+        """Return a problem at a dotted key of the study file, with its line."""
+        return issue_at(self.path, key, message, cure)
 
-    def _files(self, entries: Mapping[str, Any]) -> dict[str, TableFile]:
-        files = {}
-        for table in self.model.spec.tables:
-            entry = entries.get(table.name, {})
-            if entry is None:
-                continue
-            source = conform(TableSource, _set_keys(entry), self.path, f"tables.{table.name}.")
-            path = Path(os.path.normpath(self.path.parent / self.spec.data / (source.file or f"{table.name}.csv")))
-            if table.required or table.name in entries or path.exists():
-                files[table.name] = TableFile(path, source)
-        return files
+    def draft(self, name: str = BASE, overrides: Mapping[str, Any] | None = None) -> Draft:
+        if name not in self.scenario_names:
+            cure = suggest(name, self.scenario_names)
+            return Draft([Issue(shown(self.path), "", f"There is no scenario '{name}'.", cure)])
+        layers, issues = self._layers(name), []
+        for key, value in (overrides or {}).items():
+            layer = set_layer(key, value)
+            if fault := self._override_fault(layer):
+                issues.append(Issue("--set", key, *fault))
+            else:
+                layers.append(layer)
+        parameters, found = _blame(layers, "parameters", self._parameters)
+        issues += found
+        files, found = _blame(layers, "tables", self._files)
+        issues += found
+        parameters = parameters or stand_in(self.model.spec.parameters, merged(layers, "parameters"))
+        patched = parameters is not None and not found
+        preset, found = _blame(layers, "solver", self._preset)
+        layers = [preset, *layers]
+        solver, also = _blame(layers, "solver", _solver)
+        issues += found + also
+        if not patched or parameters is None:
+            return Draft(issues, files)
+        own = self.spec.scenarios.get(name)
+        about = (own.description, own.on_request) if own else ("", False)
+        solver = solver or SolverSettings()
+        return Draft(issues, files, Scenario(name, self.model, self.path, parameters, files, solver, *about, layers))
+
+    def _layers(self, name: str) -> list[Layer]:
+        chain: list[tuple[str, Overrides]] = []
+        while name != BASE:
+            chain.append((f"scenarios.{name}.", self.spec.scenarios[name]))
+            name = self.spec.scenarios[name].extends
+        return [
+            Layer({"parameters": own.parameters, "tables": spelt_out(own.tables), "solver": own.solver}, self.path, at)
+            for at, own in [("", self.spec), *reversed(chain)]
+        ]
+
+    def _override_fault(self, layer: Layer) -> tuple[str, str] | None:
+        [(block, value)] = layer.blocks.items()
+        if block in self.model.spec.parameters.model_fields:
+            return "A parameter needs its block's name.", f"Write parameters.{layer.written}."
+        if block not in BLOCKS:
+            return "Only keys under parameters, tables and solver can be set.", suggest(block, BLOCKS)
+        if not isinstance(value, Mapping):
+            return "This is a whole block.", f"Name one key in it, as in {block}.KEY=VALUE."
+        return None
+
+    def _parameters(self, block: dict[str, Any]) -> tuple[Settings | None, list[Fault]]:
+        return validate(self.model.spec.parameters, block, null_is_default=True)
+
+    def _files(self, block: dict[str, Any]) -> tuple[dict[str, TableFile], list[Fault]]:
+        return find_files(self.model.spec.tables, block, joined(self.path.parent, self.spec.data))
+
+    def _preset(self, block: dict[str, Any]) -> tuple[Layer, list[Fault]]:
+        presets, name = self.config.solver_presets, str(block.get("preset") or "default")
+        layer = Layer({"solver": presets.get(name, {})}, _config_path(self.path), written=f"solver_presets.{name}")
+        if name in presets or name == "default":
+            return layer, []
+        cure = suggest(name, presets) if presets else "Presets stand in a workspace's config.yaml: remove the key."
+        return layer, [Fault(("preset",), f"There is no preset '{name}'.", cure)]
 
 
-def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for key, value in changes.items():
-        both = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = merge(merged[key], value) if both else value
-    return merged
+def _solver(block: dict[str, Any]) -> tuple[SolverSettings | None, list[Fault]]:
+    known = [*SolverSettings.model_fields, "preset"]
+    own = {key: value for key, value in block.items() if key in SolverSettings.model_fields}
+    solver, faults = validate(SolverSettings, own, null_is_default=True)
+    return solver, faults + [Fault((key,), UNKNOWN, suggest(key, known)) for key in block if key not in known]
 
 
-def _set_keys(block: Mapping[str, Any]) -> dict[str, Any]:
-    return {k: _set_keys(v) if isinstance(v, Mapping) else v for k, v in block.items() if v is not None}
+def _blame(
+    layers: Sequence[Layer], block: str, resolve: Callable[[dict[str, Any]], tuple[T, list[Fault]]]
+) -> tuple[T, list[Issue]]:
+    """Resolve a block, and place each fault in the layer since which it has been there."""
+    value, faults = resolve(merged(layers, block))
+    since = dict.fromkeys(faults, len(layers) - 1)
+    for depth in range(len(layers) - 1, 0, -1):
+        if depth not in since.values():
+            break
+        earlier = resolve(merged(layers[:depth], block))[1] if layers[depth].blocks.get(block) else faults
+        since |= {fault: depth - 1 for fault in earlier if since.get(fault) == depth}
+    return value, [
+        layers[at].issue(f"{block}.{fault.dotted}", fault.message, fault.cure) for fault, at in since.items()
+    ]
 
 
 def load_config(path: Path) -> Config:
     return conform(Config, read_yaml(path) or {}, path)
 
 
+def _config_path(study: Path) -> Path:
+    return Path(os.path.normpath(study.parent / ".." / "config.yaml"))
+
+
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Read a study file. One that lies in config/studies takes its solver presets from config/config.yaml."""
     path = Path(path)
-    spec = conform(StudySpec, read_yaml(path), path)
+    content = read_yaml(path)
+    if not isinstance(content, dict):
+        message = (
+            "The file is empty." if content is None else "The file holds no `key: value` lines, so it is no study."
+        )
+        raise InputError(
+            Issue(shown(path), "", message, f"Begin it with `model:` and one of {', '.join(model_names())}.")
+        )
+    spec = conform(StudySpec, content, path)
+    issues = [issue_at(path, *fault) for fault in structure_faults(spec)]
     if spec.model not in model_names():
-        raise InputError(Issue(str(path), "model", f"'{spec.model}' is unknown.", suggest(spec.model, model_names())))
-    config = Path(os.path.normpath(path.parent / ".." / "config.yaml"))
-    in_workspace = path.resolve().parent.name == "studies" and config.is_file()
-    return Study(path, spec, load_config(config) if in_workspace else Config())
+        issues.append(issue_at(path, "model", f"'{spec.model}' is unknown.", suggest(spec.model, model_names())))
+    in_workspace = path.resolve().parent.name == "studies" and _config_path(path).is_file()
+    if in_workspace and (fault := name_fault(path.stem)):
+        issues.append(Issue(shown(path), "", fault[0], f"Rename the file. {fault[1]}"))
+    if issues:
+        raise InputError(issues)
+    return Study(path, spec, load_config(_config_path(path)) if in_workspace else Config())

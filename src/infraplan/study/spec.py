@@ -2,11 +2,25 @@
 
 from typing import Any, Literal
 
+from pydantic import field_validator, model_validator
+
 from infraplan.ensemble.spec import EnsembleSpec
 from infraplan.schema import Settings
 
+BASE = "base"
 
-class Overrides(Settings):
+
+class _Block(Settings):
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_empty_keys(cls, given: Any) -> Any:
+        """A heading with nothing under it, as when its lines are commented out, is as good as none."""
+        if not isinstance(given, dict):
+            return {} if given is None else given
+        return {key: value for key, value in given.items() if value is not None or key not in cls.model_fields}
+
+
+class Overrides(_Block):
     description: str = ""
     """Shown in the report."""
     parameters: dict[str, Any] = {}
@@ -15,6 +29,13 @@ class Overrides(Settings):
     """Where each table is and how to read it. `null` leaves an optional table out."""
     solver: dict[str, Any] = {}
     """Solver settings, and `preset`: the name of a set of them in config.yaml."""
+
+    @field_validator("tables", mode="before")
+    @classmethod
+    def _from_file_names(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {name: {"file": entry} if isinstance(entry, str) else entry for name, entry in given.items()}
 
 
 class ScenarioSpec(Overrides):
@@ -70,7 +91,7 @@ class StudySpec(Overrides):
     """Published findings that the report sets beside ours."""
 
 
-class Config(Settings):
+class Config(_Block):
     studies: list[str] = []
     """The studies in config/studies that run when none is named."""
     solver_presets: dict[str, dict[str, Any]] = {}

@@ -51,7 +51,7 @@ def conversions(table: Table, source: TableSource) -> dict[str, tuple[float, flo
     for column in table.columns:
         if origin := source.columns.get(column.name):
             by_unit = unit_factor(origin.unit, column.unit, table) if origin.unit and column.unit else 1.0
-            found[column.name] = (by_unit * origin.scale, origin.offset)
+            found[column.name] = (by_unit * (origin.scale or 1), origin.offset)
     return found
 
 

@@ -209,7 +209,7 @@ class _Matcher:
         origin = self.source.columns.get(column.name, ColumnSource())
         turn = self.source.unpivot
         turned = list(self.found.turned) if turn and turn.values_to == column.name else []
-        if not column.unit or origin.unit or "scale" in origin.model_fields_set:
+        if not column.unit or origin.unit or origin.scale:
             return
         for at in self.found.columns.get(column.name, turned)[:1]:
             for level, label in enumerate(self.layout.labels[at]):
@@ -218,7 +218,7 @@ class _Matcher:
                 if unit and not parse_number(unit) and not _agrees(unit, column.unit, self.table):
                     self._refuse(
                         f"The header gives the unit {quoted(unit)}, but '{column.name}' is in {column.unit}.",
-                        f"Set `columns: {{{column.name}: {{unit: {unit}}}}}` in the study, or `scale: 1` if it is wrong.",
+                        f"Set `columns: {{{column.name}: {{unit: {unit}}}}}` to convert, or `scale: 1` not to.",
                         self.layout.title(at),
                     )
 

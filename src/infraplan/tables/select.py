@@ -198,10 +198,8 @@ def _meets(cells: Cells, key: str, condition: Condition, chosen: Selection) -> M
     keep = np.ones(len(cells.text), dtype=bool)
 
     def among(values: list[str]) -> Callable[[str], bool]:
-        known = {fold(value) for value in values}
-        return lambda cell: (
-            cell in known or re.sub(r"^(-?[0-9]+)\.0+$|^(-?[0-9]+\.[0-9]*[1-9])0+$", r"\1\2", cell) in known
-        )
+        known = {fold(value).removesuffix(".0") for value in values}
+        return lambda cell: cell.removesuffix(".0") in known
 
     if condition.is_ is not None:
         keep &= folded.matching(among(condition.is_))

@@ -54,7 +54,7 @@ class ColumnSource(Settings):
     """Pad a code with leading zeros to this length."""
     unit: Text | None = None
     """The unit of the file's numbers, such as `kg/day`. They are converted to the column's own."""
-    scale: float = 1
+    scale: float | None = None
     """The file's numbers are multiplied by this, such as 1000 for thousands of people."""
     offset: float = 0
     """This is added after `unit` and `scale`."""
@@ -130,7 +130,7 @@ class Unpivot(Settings):
     names_to: str = "year"
     """The table's column that takes the headers."""
     headers: Texts = []
-    """The file's columns to turn. The default is each year or, if `names_to` is text, each column not otherwise used."""
+    """The file's columns to turn. The default is each year or, if `names_to` is text, each unused column."""
     under: Text | None = None
     """Under several header rows, turn only the columns that also have this header."""
 
@@ -144,7 +144,7 @@ class TableSource(Settings):
     """A bare file name is short for `{file: NAME}`."""
 
     file: Text | None = None
-    """Relative to the study's `data` folder. The default is the table's name with .csv, or with another known ending."""
+    """Relative to the study's `data` folder. The default is the table's name, ending in .csv, .xlsx or the like."""
     sheet: Text | None = None
     """The workbook's sheet. The default is the one with the table's name, or else the only one that has its columns."""
     encoding: Text | None = None

@@ -12,7 +12,8 @@ _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F) if chr(code).is
 _DECORATION = re.compile(r"[\s_\-()\[\]【】*†※]+")
 _TOTAL = re.compile(
     r"[(\[<【]?(?:(?:grand |sub-? ?)?totals?(?: ?\(.*\)| (?:of|for|all) .*)?|.+ (?:sub)?total|sum|summe|(?:ins)?gesamt"
-    r"|all (?:areas|districts|municipalities|regions)|.*(?:合計|総計|小計|総数|합계|총계|소계)|.*[都道府県市郡区町村部]計"
+    r"|all (?:areas|districts|municipalities|regions)|.*(?:合計|総計|小計|総数|합계|총계|소계)"
+    r"|.*[都道府県市郡区町村部]計"
     r"|.+ [計계]|計|全国|全体|全[県市]|계|총합|전국|전체)[)\]>】]?:?"
 )
 

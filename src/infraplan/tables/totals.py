@@ -59,7 +59,7 @@ def _report(table: Typed, column: str, found: dict[str, str]) -> None:
 
 
 def _named_wholes(names: list[str]) -> Iterator[tuple[str, str]]:
-    """In Korean and Japanese, a ward's name begins with its city's: 仙台市 and 仙台市青葉区, 수원시 and 수원시 장안구."""
+    """In Korean and Japanese a ward's name begins with its city's, as in 仙台市青葉区 and 수원시 장안구."""
     by_key = {fold(name): name for name in names if not name.isascii() and len(name) < 60}
     parts: dict[str, list[str]] = {}
     for key, name in by_key.items():
@@ -107,7 +107,7 @@ def _runs(values: NDArray[np.float64]) -> Iterator[tuple[int, int]]:
 def _is_no_chance(whole: NDArray[np.float64], parts: NDArray[np.float64], places: int) -> bool:
     """Round figures, such as 600 = 400 + 200, and equal parts add up by chance."""
     distinct = len(set(parts[:, 0]) - {0.0})
-    digits = min(len(f"{value:.9e}".partition("e")[0].replace(".", "").rstrip("0")) for value in whole[:1])
+    digits = len(f"{whole[0]:.9e}".partition("e")[0].replace(".", "").rstrip("0"))
     if distinct < 2:
         return False
     if len(parts) == places - 1 and distinct > 3:

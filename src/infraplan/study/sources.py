@@ -1,0 +1,59 @@
+"""Finds the file of each table that a scenario has."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from infraplan.errors import suggest
+from infraplan.schema import Table
+from infraplan.study.keys import Fault, validate
+from infraplan.tables.fit import misfits
+from infraplan.tables.source import TableFile, TableSource
+from infraplan.tables.text import listed
+
+ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".geojson")
+
+
+def find_files(
+    tables: tuple[Table, ...], entries: Mapping[str, Any], folder: Path
+) -> tuple[dict[str, TableFile], list[Fault]]:
+    """Return the tables whose entries are sound, and the faults of the others."""
+    names = [table.name for table in tables]
+    faults = [
+        Fault((name,), f"The model has no table '{name}'.", suggest(name, names))
+        for name in entries
+        if name not in names
+    ]
+    files = {}
+    present = _listing(folder)
+    for table in tables:
+        entry = entries.get(table.name, {})
+        if entry is None:
+            if table.required:
+                faults.append(
+                    Fault((table.name,), "The model needs this table.", "Name its `file`, or remove the key.")
+                )
+            continue
+        source, found = validate(TableSource, entry, null_is_default=True) if entry != {} else (TableSource(), [])
+        found += [Fault((key,), *words) for key, *words in (misfits(table, source) if source else ())]
+        alike = [name for name in present if name.lower() in [table.name + ending for ending in ENDINGS]]
+        default = alike[0] if len(alike) == 1 else f"{table.name}.csv"
+        if source and not source.file and alike and default not in alike:
+            found.append(Fault((), f"Each of {listed(alike)} may hold the table.", "Name one with `file`."))
+        faults += [Fault((table.name, *fault.key), fault.message, fault.cure) for fault in found]
+        if source and not found and (table.required or table.name in entries or alike):
+            files[table.name] = TableFile(joined(folder, source.file or default), source)
+    return files, faults
+
+
+def joined(folder: Path, written: str) -> Path:
+    """A study written on Windows may have backslashes."""
+    return Path(os.path.normpath(folder / written.replace("\\", "/")))
+
+
+def _listing(folder: Path) -> list[str]:
+    try:
+        return sorted(os.listdir(folder))  # noqa: PTH208
+    except (OSError, ValueError):
+        return []
