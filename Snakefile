@@ -18,8 +18,7 @@ wildcard_constraints:
 
 rule all:
     input:
-        "results/index.manifest.json",
-    default_target: True
+        "results/index.html",
 
 
 include: "rules/scenarios.smk"

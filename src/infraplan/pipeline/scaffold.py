@@ -20,6 +20,11 @@ SNAKEFILE = """\
 import infraplan
 
 
+rule default:
+    input:
+        "results/index.html",
+
+
 include: infraplan.snakefile()
 """
 GITIGNORE = "/.snakemake/\n/.venv/\n/logs/\n/results/*\n!/results/.gitkeep\n"
@@ -93,11 +98,9 @@ def _list_study(folder: Path, name: str | None) -> None:
     """Add a study to config.yaml, keeping its comments. None empties the list."""
     yaml = YAML()
     config = yaml.load(folder / CONFIG) or {}
-    studies = config["studies"] = config.get("studies") or yaml.seq()
-    if name is None:
-        studies.clear()
-    else:
-        studies.append(name)
+    studies = yaml.seq([] if name is None else [*(config.get("studies") or ()), name])
+    studies.fa.set_flow_style()
+    config["studies"] = studies
     yaml.dump(config, folder / CONFIG)
 
 

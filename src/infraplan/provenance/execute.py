@@ -1,5 +1,6 @@
 """Runs a task and stores its outputs with their manifest."""
 
+import contextlib
 import hashlib
 import importlib
 from collections.abc import Callable
@@ -38,7 +39,7 @@ def execute(task: Task, force: bool = False, on_start: Callable[[], object] = la
     for name in dict(inputs.items() ^ Ledger().inputs(task).items()):
         raise InfraplanError(f"{locate(task.folder, name)} changed while it was being read. Run the study again.")
     previous = ledger.manifest(task.manifest)
-    _spare_inputs(task, [*product.files, *(previous.outputs if previous else ())])
+    spare_inputs(task, [*product.files, *(previous.outputs if previous else ())])
     versions = package_versions() | dict(product.versions)
     for earlier in task.upstream:
         versions = (record.versions if (record := ledger.manifest(earlier.manifest)) else {}) | versions
@@ -67,7 +68,19 @@ def execute(task: Task, force: bool = False, on_start: Callable[[], object] = la
     return product.remark
 
 
-def _spare_inputs(task: Task, names: list[str]) -> None:
+def retract(manifest: Path) -> None:
+    """Remove a stored step that is no longer wanted. Files that the user added or edited stay."""
+    ledger = Ledger()
+    if record := ledger.manifest(manifest):
+        for path in {manifest.parent / Path(name).name for name in record.outputs} - ledger.damage(manifest).keys():
+            path.unlink(missing_ok=True)
+        manifest.unlink()
+        with contextlib.suppress(OSError):
+            manifest.parent.rmdir()
+
+
+def spare_inputs(task: Task, names: list[str]) -> None:
+    """Refuse to write files of these names if one of them is the user's own input."""
     own = {path.resolve() for earlier in in_order([task]) for path in earlier.files}
     for name in names:
         if (task.folder / name).resolve() in own:
