@@ -1,0 +1,1 @@
+"""Shuttle ships, their pumps and shore tanks that supply a port with a marine fuel."""

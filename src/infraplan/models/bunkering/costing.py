@@ -1,0 +1,130 @@
+"""The problem as arrays over designs and years, with all costs as present values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from infraplan.finance import annuity_factor, discount_factors
+from infraplan.models.bunkering.inputs import Parameters
+from infraplan.seam import Problem
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Case:
+    """What the search needs."""
+
+    years: NDArray[np.int64]
+    calls: Array
+    discount: Array
+    rows: NDArray[np.intp]
+    """Each design's row in the table `designs`."""
+    allowed: NDArray[np.bool_]
+    size_m3: Array
+    pump_m3_per_h: Array
+    calls_per_shuttle: Array
+    cost_per_call: Array
+    tanks_per_shuttle: Array
+    shuttle_cost: Array
+    """By design and year of purchase: all that owning one shuttle costs until its life or the plan ends."""
+    tank_cost: Array
+    """The same for one tank, by year of purchase."""
+    shuttle_life: int
+    tank_life: int
+
+    def only(self, designs: Any) -> "Case":
+        """Return the case with just the designs at these positions."""
+        return replace(
+            self,
+            rows=self.rows[designs],
+            allowed=self.allowed[designs],
+            size_m3=self.size_m3[designs],
+            pump_m3_per_h=self.pump_m3_per_h[designs],
+            calls_per_shuttle=self.calls_per_shuttle[designs],
+            cost_per_call=self.cost_per_call[designs],
+            tanks_per_shuttle=self.tanks_per_shuttle[designs],
+            shuttle_cost=self.shuttle_cost[designs],
+        )
+
+
+@dataclass(frozen=True)
+class Purchases:
+    shuttles: Array
+    """By design and year."""
+    tanks: Array
+    """By year."""
+
+
+def make_case(problem: Problem[Parameters], designs: Mapping[str, Any] | None = None) -> Case:
+    """Build the arrays, from the problem's own designs unless others are given."""
+    p = problem.parameters
+    table = problem.tables["designs"] if designs is None else designs
+
+    def column(name: str) -> Array:
+        return np.asarray(table[name], dtype=float)
+
+    years = problem.tables["demand"]["year"].to_numpy()
+    size = column("size_m3")
+    price = column("shuttle_price") + column("pump_price") + column("equipment_price")
+    of_price, of_upkeep = _ownership_factors(p, len(years), p.shuttle_life_years)
+    tanks_per_m3, tank_cost = 0.0, np.zeros(len(years))
+    if p.has_tanks:
+        tank = dict(zip(problem.tables["tank"].columns, problem.tables["tank"].to_numpy()[0], strict=True))
+        tanks_per_m3 = (p.tank_to_fleet_ratio or 0) / tank["volume_m3"]
+        once, yearly = _ownership_factors(p, len(years), p.tank_life_years)
+        tank_cost = tank["price"] * once + (tank["upkeep_per_year"] + tank["cooling_cost_per_year"]) * yearly
+    return Case(
+        years=years,
+        calls=problem.tables["demand"]["calls"].to_numpy(),
+        discount=discount_factors(p.discount_rate, years - p.first_year),
+        rows=np.arange(len(size)),
+        allowed=column("allowed") > 0,
+        size_m3=size,
+        pump_m3_per_h=column("pump_m3_per_h"),
+        calls_per_shuttle=p.shuttle_h_per_year / column("shuttle_h_per_call"),
+        cost_per_call=column("sailing_cost_per_call") + column("pumping_cost_per_call"),
+        tanks_per_shuttle=size * tanks_per_m3,
+        shuttle_cost=np.outer(price, of_price) + np.outer(column("upkeep_per_year"), of_upkeep),
+        tank_cost=tank_cost,
+        shuttle_life=p.shuttle_life_years or len(years),
+        tank_life=p.tank_life_years or len(years),
+    )
+
+
+def _ownership_factors(p: Parameters, year_count: int, life: int | None) -> tuple[Array, Array]:
+    """Return, by year of purchase, the present cost of one unit of price and of one unit of yearly upkeep."""
+    start = np.arange(year_count)
+    discount = discount_factors(p.discount_rate, np.arange(year_count + 1))
+    from_here_on = np.append(np.cumsum(discount[-2::-1])[::-1], 0)
+    yearly = from_here_on[start] - from_here_on[np.minimum(start + (life or year_count), year_count)]
+    if p.capital_charge == "annuity":
+        return yearly / annuity_factor(p.annuity_rate or 0, p.annuity_years or 1), yearly
+    if p.residual_value and life:
+        return discount[:-1] - discount[-1] * np.maximum(start + life - year_count, 0) / life, yearly
+    return discount[:-1], yearly
+
+
+def in_service(bought: Array, life: int) -> Array:
+    """Count the assets alive in each year. Years run along the last axis."""
+    total = np.cumsum(bought, axis=-1)
+    alive = total.copy()
+    alive[..., life:] -= total[..., :-life]
+    return alive
+
+
+def share_calls(case: Case, shuttles_bought: Array) -> Array:
+    """Give each year's calls to the shuttles that are cheapest to run. Calls beyond their hours stay unserved."""
+    order = np.argsort(case.cost_per_call, kind="stable")
+    capacity = (in_service(shuttles_bought, case.shuttle_life) * case.calls_per_shuttle[:, None])[order]
+    served = np.empty_like(capacity)
+    served[order] = np.diff(np.minimum(np.cumsum(capacity, axis=0), case.calls), axis=0, prepend=0)
+    return served
+
+
+def present_cost(case: Case, plan: Purchases) -> float:
+    running = case.cost_per_call @ share_calls(case, plan.shuttles) @ case.discount
+    return float((case.shuttle_cost * plan.shuttles).sum() + case.tank_cost @ plan.tanks + running)

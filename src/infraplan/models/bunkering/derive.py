@@ -1,0 +1,101 @@
+"""Inputs → the tables `designs`, `demand` and, for a hub with storage, `tank`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from infraplan.errors import InputError
+from infraplan.models.bunkering.designs import Columns, call_volume_m3, equipment, given, one_way_h, operation
+from infraplan.models.bunkering.inputs import Parameters
+from infraplan.page import listing
+from infraplan.seam import Inputs, Problem
+
+MAX_ASSETS = 1e12
+"""Larger counts would no longer be exact."""
+SIZES_NAMED = 30
+"""A warning names the removed designs of this many sizes. The table `designs` marks them all."""
+
+
+def derive(inputs: Inputs[Parameters]) -> Problem[Parameters]:
+    p = inputs.parameters
+    designs = equipment(p, inputs.tables["shuttles"], inputs.tables["pumps"])
+    designs |= operation(p, designs, one_way_h(p))
+    tables = {"designs": pd.DataFrame(designs), "demand": _demand(p, inputs.tables.get("demand"))}
+    _refuse_absurd_scale(inputs, designs, tables["demand"]["calls"].to_numpy().max())
+    if p.has_tanks:
+        tables["tank"] = _tank(p)
+    return Problem(p, tables, tuple(_removed_designs(p, designs)))
+
+
+def _demand(p: Parameters, table: pd.DataFrame | None) -> pd.DataFrame:
+    years = np.arange(p.first_year, p.last_year + 1)
+    if table is None:
+        first, last = given(p.vessels_first_year), given(p.vessels_last_year)
+        # Dividing last keeps halves exact, so that they round to even on every machine.
+        vessels = np.round(first + (last - first) * (years - p.first_year) / max(len(years) - 1, 1))
+        calls = vessels * given(p.calls_per_vessel_year)
+    else:
+        listed = table["year"].to_numpy()
+        order = np.argsort(listed)
+        calls = np.interp(years, listed[order], _listed_calls(p, table)[order])
+    fuel_m3 = calls * call_volume_m3(p)
+    return pd.DataFrame(
+        {"year": years, "calls": calls, "fuel_m3": fuel_m3, "fuel_t": fuel_m3 * p.fuel_density_t_per_m3}
+    )
+
+
+def _listed_calls(p: Parameters, table: pd.DataFrame) -> NDArray[np.float64]:
+    call_t = call_volume_m3(p) * p.fuel_density_t_per_m3
+    amounts = [
+        table["vessels"].to_numpy(float) * given(p.calls_per_vessel_year),
+        table["calls"].to_numpy(float),
+        table["fuel_m3"].to_numpy(float) / call_volume_m3(p),
+        table["fuel_t"].to_numpy(float) / call_t,
+        table["energy_gj"].to_numpy(float) / (call_t * given(p.fuel_lhv_mj_per_kg)),
+    ]
+    return np.nansum(amounts, axis=0)
+
+
+def _tank(p: Parameters) -> pd.DataFrame:
+    capacity_t, price = given(p.tank_capacity_t), given(p.tank_price)
+    cooling_kwh = capacity_t * 1000 * p.tank_cooling_kwh_per_kg_year
+    figures = {
+        "volume_m3": capacity_t / p.fuel_density_t_per_m3,
+        "price": price,
+        "upkeep_per_year": price * p.tank_upkeep_rate,
+        "cooling_cost_per_year": cooling_kwh * (p.electricity_price_per_kwh or 0),
+    }
+    return pd.DataFrame(np.array([list(figures.values())]), columns=list(figures))
+
+
+def _refuse_absurd_scale(inputs: Inputs[Parameters], designs: Columns, most_calls: float) -> None:
+    p = inputs.parameters
+    count = np.ceil(most_calls * designs["shuttle_h_per_call"] / p.shuttle_h_per_year)
+    if p.has_tanks:
+        tanks_per_m3 = given(p.tank_to_fleet_ratio) * p.fuel_density_t_per_m3 / given(p.tank_capacity_t)
+        count = count * np.maximum(designs["size_m3"] * tanks_per_m3, 1)
+    if count.max() > MAX_ASSETS:
+        message = f"One design would need {count.max():.2g} shuttles or tanks, and the limit is {MAX_ASSETS:g}."
+        raise InputError(inputs.study_issue("parameters", message, "Check the units of demand, sizes and flows."))
+
+
+def _removed_designs(p: Parameters, designs: Columns) -> Iterator[str]:
+    removed = ~designs["allowed"]
+    if not removed.any():
+        return
+    sizes = np.unique(designs["size_m3"][removed])
+    named = []
+    for size in sizes[:SIZES_NAMED]:
+        of_size = designs["size_m3"] == size
+        # A faster pump never lengthens a call, so the removed pumps are the slowest ones.
+        fastest = designs["pump_m3_per_h"][of_size & removed].max()
+        pumps = "every pump" if removed[of_size].all() else f"pumps up to {fastest:,.10g} m³/h"
+        named.append(f"{size:,.10g} m³ with {pumps}")
+    if len(sizes) > SIZES_NAMED:
+        named.append(f"designs of {len(sizes) - SIZES_NAMED} more sizes")
+    yield (
+        f"The limit of {p.max_call_h:g} h a call removes {removed.sum()} of {len(removed)} designs: {listing(named)}. "
+        "The derived table 'designs' gives each one's call_h."
+    )

@@ -1,0 +1,125 @@
+"""A lower bound on the cost of a mixed fleet that, unlike the LP bound, knows that shuttles come whole.
+
+Put a price on each year's calls. Running a fleet costs at least the calls at that price, less what each shuttle would
+gain by working all its hours below that price. Purchases then interact only through their total capacity, so dynamic
+programming over that one number finds the cheapest. Any prices give a valid bound, and subgradient steps improve it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from infraplan.models.bunkering.costing import Array, Case, in_service
+from infraplan.models.bunkering.uniform import NOISE, just_in_time, whole
+from infraplan.solver import Solver
+
+PRICE_STEPS = 40
+COARSE_CELLS = 8_000
+FINE_CELLS = 60_000
+"""Each shuttle's capacity is rounded up to whole cells, so a coarse grid weakens the bound but keeps it valid."""
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    call_price: Array
+    """By year, as a present value."""
+    gain: Array
+    """By design and year: what one shuttle in service gains at that price."""
+    net_cost: Array
+    """By design and year of purchase: the cost of owning a shuttle, less its gains."""
+    cells: NDArray[np.int64]
+    """One shuttle's capacity, by design."""
+    cells_needed: NDArray[np.int64]
+    """The least capacity that must have been bought by each year."""
+    cost_to_go: Array
+    """By year and capacity bought so far: the least net cost of the purchases still to come."""
+    constant: float
+    """All calls at their price, and the tanks that no fleet can do without."""
+
+    @property
+    def bound(self) -> float:
+        return self.constant + float(self.cost_to_go[0, 0])
+
+
+def rent(cost: Array, life: int) -> Array:
+    """Spread costs by year of purchase over the years of service, so that each purchase's years add up to its cost."""
+    yearly = -np.diff(cost, axis=-1, append=0)
+    for year in reversed(range(cost.shape[-1] - life)):
+        yearly[..., year] += yearly[..., year + life]
+    return np.maximum(yearly, 0)
+
+
+def fewest_tanks(case: Case) -> Array:
+    """Return the tanks that any fleet needs in each year."""
+    by_calls = whole(case.calls * (case.tanks_per_shuttle / case.calls_per_shuttle).min())
+    return np.maximum(by_calls, (case.calls > 0) * whole(case.tanks_per_shuttle.min()))
+
+
+def relax(case: Case, known_cost: float, first_cost_per_call: float, solver: Solver) -> Relaxation:
+    """Return the best relaxation found. The cost of a known plan scales the steps."""
+    running = np.outer(case.cost_per_call, case.discount)
+    capacity = case.calls_per_shuttle[:, None]
+    # Above this price a shuttle would gain more than its rent, and the relaxed problem would buy without end.
+    highest = (running + rent(case.shuttle_cost, case.shuttle_life) / capacity).min(axis=0)
+    price = np.minimum(first_cost_per_call * case.discount, highest)
+    best = current = _at_price(case, price, COARSE_CELLS)
+    pace, stalled = 0.5, 0
+    for _ in range(PRICE_STEPS):
+        fleet = in_service(_cheapest_purchases(current), case.shuttle_life)
+        unserved = case.calls - (capacity * fleet * (running < price)).sum(axis=0)
+        direction = unserved / np.maximum(case.calls, 1) ** 2
+        if not solver.remaining_s or not unserved.any() or best.bound >= known_cost:
+            break
+        step = pace * (known_cost - current.bound) / (unserved @ direction)
+        price = np.clip(price + step * direction, running.min(axis=0), highest)
+        current = _at_price(case, price, COARSE_CELLS)
+        stalled = 0 if current.bound > best.bound else stalled + 1
+        best = max(best, current, key=lambda relaxation: relaxation.bound)
+        if stalled == 3:
+            pace, stalled = pace / 2, 0
+    return _at_price(case, best.call_price, FINE_CELLS) if solver.remaining_s else best
+
+
+def _at_price(case: Case, price: Array, cell_count: int) -> Relaxation:
+    gain = case.calls_per_shuttle[:, None] * np.maximum(price - np.outer(case.cost_per_call, case.discount), 0)
+    gain_over_life = in_service(gain[:, ::-1], case.shuttle_life)[:, ::-1]
+    net_cost = np.maximum(case.shuttle_cost - gain_over_life, 0)
+    calls_bought = np.cumsum(just_in_time(case.calls, case.shuttle_life))
+    cell = calls_bought[-1] / cell_count
+    cells = np.minimum(np.ceil(case.calls_per_shuttle / cell), cell_count).astype(np.int64)
+    needed = np.ceil(calls_bought / cell * (1 - 2 * NOISE)).astype(np.int64)
+    constant = price @ case.calls + rent(case.tank_cost, case.tank_life) @ fewest_tanks(case)
+    return Relaxation(price, gain, net_cost, cells, needed, _cost_to_go(net_cost, cells, needed), float(constant))
+
+
+def _cost_to_go(net_cost: Array, cells: NDArray[np.int64], needed: NDArray[np.int64]) -> Array:
+    top = needed[-1]
+    table = np.zeros((len(needed) + 1, top + 1))
+    for year in reversed(range(len(needed))):
+        row = table[year]
+        row[:] = table[year + 1]
+        row[: needed[year]] = np.inf
+        for design in np.argsort(net_cost[:, year] / cells, kind="stable"):
+            # Offering 1, 2, 4, … shuttles in turn covers every count.
+            added, cost = cells[design], net_cost[design, year]
+            while True:
+                with_more = np.concatenate([row[added:], np.zeros(added)]) + cost
+                if not (with_more < row).any():
+                    break
+                np.minimum(row, with_more, out=row)
+                added, cost = min(2 * added, top), 2 * cost
+    return table
+
+
+def _cheapest_purchases(relaxation: Relaxation) -> Array:
+    table, needed = relaxation.cost_to_go, relaxation.cells_needed
+    bought = np.zeros_like(relaxation.net_cost)
+    held = 0
+    for year in range(len(needed)):
+        while held < needed[year] or table[year, held] < table[year + 1, held]:
+            after = np.minimum(held + relaxation.cells, needed[-1])
+            design = np.argmin(relaxation.net_cost[:, year] + table[year, after])
+            bought[design, year] += 1
+            held = after[design]
+    return bought
