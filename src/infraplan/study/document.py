@@ -1,6 +1,7 @@
 """Reads YAML and holds it to a schema, with errors that point into the file."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,6 +15,16 @@ from infraplan.tables.files import Unreadable, decode, read_bytes
 from infraplan.tables.source import shown
 
 S = TypeVar("S", bound=Settings)
+
+
+@dataclass(frozen=True)
+class KeyIssue(Issue):
+    """A problem whose `place` is a dotted key."""
+
+    line: int
+
+    def __str__(self) -> str:
+        return str(Issue(f"{self.file}, line {self.line}", self.place, self.message, self.cure))
 
 
 def read_yaml(path: Path) -> Any:
@@ -65,7 +76,9 @@ def issue_at(file: Path, key: str, message: str, cure: str) -> Issue:
     around = key
     while around and around not in lines:
         around = around.rpartition(".")[0]
-    return Issue(shown(file), f"line {lines[around]}, {key}" if around else key, message, cure)
+    return (
+        KeyIssue(shown(file), key, message, cure, lines[around]) if around else Issue(shown(file), key, message, cure)
+    )
 
 
 @lru_cache(maxsize=8)

@@ -51,23 +51,34 @@ def find_rows(grid: Grid, layout: Layout, used: Used, last_row: int | None, warn
     for at, row in zip(positions, grid.rows(positions), strict=True):
         keep[at] = _is_whole(row, used) or not _is_marked_note(row, used)
 
-    positions = np.flatnonzero(keep)[-_TRAILING_ROWS:]
-    rows = grid.rows(positions)
-    with_data = [at for at, row in zip(positions, rows, strict=True) if _is_whole(row, used) or _has_number(row, used)]
-    for at, row in zip(positions[::-1], rows[::-1], strict=True):
+    keep[_footnotes(grid, layout, used, np.flatnonzero(keep)[-_TRAILING_ROWS:], warnings)] = False
+    return np.flatnonzero(keep)
+
+
+def _footnotes(grid: Grid, layout: Layout, used: Used, last: NDArray[np.intp], warnings: list[str]) -> list[int]:
+    """Return those of the last rows that are notes, from the bottom up to the first that may be data."""
+    rows = list(zip(last.tolist(), grid.rows(last), strict=True))[::-1]
+    final_data = next((at for at, row in rows if _is_data(row, used)), grid.height)
+    notes = []
+    for at, row in rows:
         text = next(filter(None, row))
-        above = max((other for other in with_data if other < at), default=at)
-        apart = not grid.filled[above:at].all()
         if re.match(_LABELLED, text) or (text.startswith("※") and not _has_number(row, used)):
-            keep[at] = False
-        elif at in with_data or not ((apart and used.numeric) or _is_sentence(text)):
+            # `Source: Ministry, 2020` fills two columns as well as a row of data does.
+            fills = _is_whole(row, used) and grid.lengths[at] == grid.lengths[layout.anchor or 0]
+            if fills and not all(parse_year(row[column][:20]) for column in used.numeric):
+                break
+        elif _is_data(row, used) or not (_is_sentence(text) or (used.numeric and not grid.filled[final_data:at].all())):
             break
         else:
-            keep[at] = False
             warnings.append(
                 f"Row {at + 1}, {quoted(text)}, was taken for a footnote. Confirm that with `last_row` in the study."
             )
-    return np.flatnonzero(keep)
+        notes.append(at)
+    return notes
+
+
+def _is_data(row: list[str], used: Used) -> bool:
+    return _is_whole(row, used) or _has_number(row, used)
 
 
 def _is_number(cell: str) -> bool:

@@ -20,11 +20,13 @@ _ONE_COLUMN = "\x1f"
 
 def read_delimited(text: str, delimiter: str | None, decimal: str | None, wanted: Collection[str]) -> Grid:
     """`wanted` holds the keys of the headers that are sought, which show best where cells end."""
-    text = re.sub("\r\r?\n?", "\n", text.replace("\r\r", "\r\n\r") if "\n" not in text else text).rstrip("\x1a\0")
+    text = re.sub("\r\r?\n|\r", "\n", text).rstrip("\x1a\0")
     if "\0" in text:
         raise Unreadable("This is not a text file, or it is damaged.", "Save the table as CSV (UTF-8) or xlsx.")
     if text.count("\n") > limits.TABLE_ROWS:
         check_size(text.count("\n"), 1)
+    if not re.search(r'[^\s,;"]', text):
+        return grid_of([])
     if hint := _EXCEL_HINT.match(text):
         delimiter, text = delimiter or hint[1], text[hint.end() :]
     csv.field_size_limit(max(csv.field_size_limit(), limits.CELL_CHARACTERS))

@@ -76,8 +76,8 @@ def decode(content: bytes, stated: str | None = None) -> Decoded:
     if marked:
         return Decoded(_strictly(content, marked, "The file is damaged: save it again as UTF-8."))
     utf8 = _attempt(content, "utf-8")
-    # Text of any length in a code page is never valid UTF-8 by chance: such a file was saved again since.
-    if stated and not (utf8 and len(content) - len(utf8) > 20):
+    # Beyond a syllable or two, text in a code page is never valid UTF-8 by chance: the file was saved again since.
+    if stated and not (utf8 and len(content) - len(utf8) > (3 if stated in ("cp949", "cp932") else 0)):
         return Decoded(_strictly(content, stated, "Correct `encoding`, or save the file as UTF-8."))
     if utf8 is not None:
         return Decoded(utf8.lstrip("\ufeff"))

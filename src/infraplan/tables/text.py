@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from infraplan.errors import suggest
 
@@ -29,9 +30,12 @@ def tidy(text: str) -> str:
 
 def fold(text: str) -> str:
     """Return a name without its letter case, width and spaces."""
+    if text.isascii():
+        return "".join(text.lower().split())
     return "".join(unicodedata.normalize("NFKC", text.translate(_TIDY)).casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def header_key(text: str) -> str:
     """Return what counts in a header, so that `Capacity (t/day)` is `capacity_t_per_day`."""
     folded = fold(text)

@@ -72,7 +72,8 @@ def _named_wholes(names: list[str]) -> Iterator[tuple[str, str]]:
 
 def _sums(frame: pd.DataFrame, place: str, others: list[str], amount: str) -> Iterator[tuple[str, str]]:
     """Find places whose amount is that of the rows next to them added up, in each year or other group compared."""
-    places, names = pd.factorize(frame[place])
+    places, distinct = pd.factorize(frame[place])
+    names = distinct.to_numpy()
     if len(names) < 3:
         return
     groups = frame.groupby(others, dropna=False, sort=False).ngroup().to_numpy() if others else np.zeros_like(places)
@@ -82,6 +83,14 @@ def _sums(frame: pd.DataFrame, place: str, others: list[str], amount: str) -> It
         values[places[groups == group], slot] = np.nan_to_num(frame[amount].to_numpy()[groups == group])
     if (values < 0).any():
         return
+    by_start: dict[str, list[int]] = {}
+    for at, name in enumerate(names):
+        for gap in re.finditer("[ _/-]+", name[:100]):
+            by_start.setdefault(name[: gap.start()], []).append(at)
+    for at, name in enumerate(names):
+        own = by_start.get(name, [])
+        if len(own) > 1 and values[at].any() and np.allclose(values[own].sum(axis=0), values[at], rtol=1e-3, atol=0):
+            yield name, f"has the {amount} of {listed(names[own], 2)} added up"
     for order in (np.arange(len(names)), np.arange(len(names))[::-1]):
         for whole, end in _runs(values[order]):
             parts = names[np.sort(order[whole + 1 : end])]
