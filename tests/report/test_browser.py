@@ -52,6 +52,20 @@ def test_names_stay_text_on_the_page_in_charts_and_in_tooltips(tmp_path, browser
         assert assert_page_is_sound(page) == 2
 
 
+def test_long_names_leave_room_for_the_data_on_a_phone(tmp_path, browser):
+    names = [
+        "Joint waste authority of the northern & eastern districts " * 2,
+        "仙南地域広域行政事務組合角田衛生センター" * 2,
+    ]
+    traces = [{"type": "bar", "orientation": "h", "y": [name], "x": [1], "name": name} for name in names]
+    charts = [Chart("Across", traces), Chart("Upright", [{"type": "bar", "x": names, "y": [1, 2]}])]
+    with opened(stored(tmp_path, dossier(describe=lambda *_: charts)), browser) as page:
+        assert_page_is_sound(page)
+        for labels in (page.locator(".chart").first.locator(kind) for kind in (".ytick text", ".legendtext")):
+            assert labels.all_text_contents() == names
+            assert all(0 <= (box := label.bounding_box())["x"] <= 360 - box["width"] for label in labels.all())
+
+
 def test_korean_and_japanese_are_drawn_by_a_font_that_has_them(tmp_path, browser):
     with opened(stored(tmp_path, dossier(spec={"title": "강남구仙台市ごみ"})), browser) as page:
         tools = page.context.new_cdp_session(page)
@@ -89,7 +103,7 @@ def test_another_scenario_opens_from_its_link_and_all_are_drawn_for_printing(tmp
             }})"""
         )
         assert page.pdf(format="A4").startswith(b"%PDF")
-        assert page.evaluate("() => window.printed") == [[680, 680, 680], [], None]
+        assert page.evaluate("() => window.printed") == [[820, 820, 820], [], None]
         settle(page)
         assert page.evaluate(drawn)[:2] == [wide, wide]
         assert page.locator("details[open]").count() == 1

@@ -173,8 +173,12 @@ def test_a_changed_value_never_keeps_the_origin_of_the_one_it_replaced():
         "origins": {"parameters.discount_rate": origin("published"), "scenarios.dear": origin("assumed")},
     }
     results = {"base": result(), **{name: result(parameters=rate) for name in spec["scenarios"]}}
-    changes = {row[0]: row[2:4] for row in read(dossier(results, spec)).rows if row[1].startswith("discount_rate")}
-    assert changes == {"dear": ["0.07", "assumed"], "heir": ["0.07", "assumed"], "bare": ["0.07", "not marked"]}
+    assert [row[:4] for row in read(dossier(results, spec)).rows if row[1] in ("discount_rate", "extends")] == [
+        ["dear", "discount_rate", "0.07", "assumed"],
+        ["heir", "extends", "dear", ""],
+        ["bare", "discount_rate", "0.07", "not marked"],
+    ]
+    assert read(dossier({"heir": results["heir"]}, spec)).row("discount_rate")[1:3] == ["0.07", "assumed"]
     assert read(dossier({"bare": results["bare"]}, spec)).row("discount_rate")[1:3] == ["0.07", "not marked"]
 
     report = read(dossier({"base": results["bare"]}, spec, run={"overrides": {"parameters.discount_rate": 0.07}}))

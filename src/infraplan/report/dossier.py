@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from infraplan.page import amount
 from infraplan.registry import Model
+from infraplan.study.spec import BASE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
     from infraplan.page import Block, StudyResults
     from infraplan.provenance.manifest import Manifest
     from infraplan.study.spec import StudySpec
-
-BASE = "base"
 
 
 @dataclass(frozen=True)

@@ -72,6 +72,13 @@ class Tiles:
 
 
 @dataclass(frozen=True)
+class Links:
+    label: str
+    anchors: Sequence[tuple[str, str]]
+    """Text, and the place in the page that it leads to."""
+
+
+@dataclass(frozen=True)
 class Group:
     """Parts under one heading. A folded group opens on a click, and for printing."""
 
@@ -89,7 +96,7 @@ class Section:
     parts: Sequence[Part]
 
 
-Part = Text | Chart | Table | Lead | Notice | Tiles | Group
+Part = Text | Chart | Table | Lead | Notice | Tiles | Links | Group
 
 
 def paragraph(*paragraphs: str) -> Text:

@@ -9,21 +9,23 @@ from typing import Any, cast
 from pydantic import BaseModel
 
 from infraplan.page import listing
-from infraplan.report.dossier import BASE, Dossier
+from infraplan.report.dossier import Dossier
 from infraplan.report.frames import table
 from infraplan.report.numbers import count, exact, is_number
 from infraplan.report.parts import Cell, Column, Group, Part, Table, Tone, paragraph
 
 UNMARKED, DEFAULT = "not marked", "default"
 ORIGINS = {
-    UNMARKED: "The study does not say where these come from.",
-    "assumed": "Chosen as plausible, with no source. Question these first.",
-    "calibrated": "Fitted so that a result matches a known figure. That match is no evidence.",
-    "derived": "Worked out from other figures.",
-    "published": "Taken from the source named.",
-    DEFAULT: "Left out of the study file, so the model's own value applies.",
+    UNMARKED: "the study does not say where it comes from.",
+    "assumed": "chosen as plausible, and so the first to question.",
+    "calibrated": "fitted so that a result matches a known figure, which makes that match no evidence.",
+    "derived": "worked out from other figures.",
+    "published": "taken from the source named.",
+    DEFAULT: "left out of the study file, so the model's own value applies.",
 }
 """From the weakest footing to the firmest, then what the study left alone."""
+FIRM_ROWS_SHOWN = 12
+"""More derived and published inputs than this are folded, so that the weaker ones stand out."""
 
 COLUMNS = (
     Column("Input", "code"),
@@ -41,8 +43,6 @@ class Assumption:
     value: Any
     origin: str
     source: str
-    writer: str
-    """The scenario that set it."""
 
     @property
     def row(self) -> list[Any]:
@@ -73,19 +73,25 @@ def parts(dossier: Dossier) -> Iterator[Part]:
     given = [item for item in items if item.origin != DEFAULT]
     about = f"These are the inputs of scenario {dossier.main}. " if len(dossier.summaries) > 1 else ""
     yield paragraph(about + in_words(dossier))
-    if given:
-        origins = dict.fromkeys(item.origin for item in given)
-        key = " ".join(
-            f"{origin.capitalize()}: {ORIGINS[origin][0].lower()}{ORIGINS[origin][1:]}" for origin in origins
-        )
-        yield Table("Inputs by origin", COLUMNS, [item.row for item in given], key, whole=True)
+    firm = [item for item in given if item.origin in ("derived", "published")]
+    firm = firm if len(firm) > FIRM_ROWS_SHOWN else []
+    if shown := given[: len(given) - len(firm)]:
+        yield _by_origin(dossier, shown)
+    if firm:
+        origins = listing(list(dict.fromkeys(item.origin for item in firm)))
+        yield Group(f"The {len(firm)} {origins} inputs", [_by_origin(dossier, firm)])
     if defaults := [item.row[:3] for item in items if item.origin == DEFAULT]:
         yield Group("Left at the model's defaults", [Table("Defaults", COLUMNS[:3], defaults, whole=True)])
     if changes := list(_changes(dossier)):
-        columns = [Column("Scenario"), *COLUMNS]
+        columns = [Column("Scenario"), COLUMNS[0], Column("Meaning", "workbook"), *COLUMNS[2:]]
         yield Group("What each scenario changes", [Table("Changes by scenario", columns, changes, whole=True)])
     if tables := list(_tables(dossier)):
         yield Group("The input tables, as they were read", tables)
+
+
+def _by_origin(dossier: Dossier, items: list[Assumption]) -> Table:
+    key = " ".join(f"{origin.capitalize()}: {ORIGINS[origin]}" for origin in dict.fromkeys(i.origin for i in items))
+    return Table("Inputs by origin", COLUMNS, [item.row for item in items], key, ("Scenario", dossier.main), whole=True)
 
 
 def assumptions(dossier: Dossier, scenario: str) -> Iterator[Assumption]:
@@ -133,17 +139,16 @@ def _assumption(
     """Find the origin of a value. One that was changed never keeps the origin of the value it replaced."""
     written_as = written_as or key
     if any(f"{a}.".startswith(f"{b}.") for k in dossier.overrides for a, b in ((k, written_as), (written_as, k))):
-        return Assumption(key, meaning, value, UNMARKED, "Set on the command line for this run.", scenario)
+        return Assumption(key, meaning, value, UNMARKED, "Set on the command line for this run.")
     writer = scenario
     while (own := dossier.spec.scenarios.get(writer)) and not _writes(own, written_as):
         writer = own.extends
-    writer = writer if own else BASE
-    steps = ([] if writer == BASE else ["scenarios", writer]) + key.split(".")
+    steps = (["scenarios", writer] if own else []) + key.split(".")
     for end in range(len(steps), 1, -1):
         if mark := dossier.spec.origins.get(".".join(steps[:end])):
-            return Assumption(key, meaning, value, mark.origin, mark.source, writer)
+            return Assumption(key, meaning, value, mark.origin, mark.source)
     given = own or key.startswith("tables.") or _writes(dossier.spec, key)
-    return Assumption(key, meaning, value, UNMARKED if given else DEFAULT, "", writer)
+    return Assumption(key, meaning, value, UNMARKED if given else DEFAULT, "")
 
 
 def _writes(block: BaseModel, key: str) -> bool:
@@ -160,17 +165,21 @@ def _writes(block: BaseModel, key: str) -> bool:
 
 
 def _changes(dossier: Dossier) -> Iterator[list[Any]]:
-    before = {item.key: item for item in assumptions(dossier, dossier.main)}
-    for name in dossier.summaries:
+    inputs = {name: {item.key: item for item in assumptions(dossier, name)} for name in dossier.summaries}
+    for name, after in inputs.items():
         if name in (dossier.main, dossier.own_plan):
             continue
-        after = {item.key: item for item in assumptions(dossier, name)}
+        own = dossier.spec.scenarios.get(name)
+        parent = own.extends if own and own.extends in inputs else dossier.main
+        if parent != dossier.main:
+            yield [name, "extends", "The scenario that this one changes.", parent, "", ""]
+        before = inputs[parent]
         for key, item in after.items():
-            if item.writer != BASE or key not in before or item.value != before[key].value:
+            if item != before.get(key):
                 yield [name, *item.row]
         for key, item in before.items():
             if key.count(".") == 1 and not any(f"{other}.".startswith(f"{key}.") for other in after):
-                yield [name, key, item.meaning, "left out", None, ""]
+                yield [name, key, item.meaning, "left out", "", ""]
 
 
 def _tables(dossier: Dossier) -> Iterator[Table]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from infraplan.report.dossier import Dossier
 from infraplan.report.frames import parts_of
-from infraplan.report.parts import Group, Notice, Part, paragraph
+from infraplan.report.parts import Group, Links, Notice, Part, paragraph
 
 
 def lead(dossier: Dossier) -> Iterator[Part]:
@@ -13,7 +13,9 @@ def lead(dossier: Dossier) -> Iterator[Part]:
     if dossier.own_plan:
         yield paragraph("This is your plan." if dossier.lead == dossier.own_plan else "This is the solver's plan.")
     elif len(dossier.summaries) > 1:
-        yield paragraph(f"This is the plan of scenario {dossier.lead}. {dossier.description(dossier.lead)}")
+        yield paragraph(f"Scenario {dossier.lead}. {dossier.description(dossier.lead)}")
+    if rest := [(name, dossier.anchor(name)) for name in dossier.results.planned if name != dossier.lead]:
+        yield Links("The same charts for", rest)
     yield from _described(dossier, dossier.lead)
 
 

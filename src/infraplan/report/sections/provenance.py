@@ -22,7 +22,7 @@ def parts(dossier: Dossier) -> Iterator[Part]:
         "A file with another fingerprint is not the one that was used. Paths start at this report's folder.",
         f"{_when(manifests)} {_commits(manifests)}",
     )
-    if any(record.git and record.git.dirty for record in manifests.values()):
+    if any(record.git and record.git.commit and record.git.dirty for record in manifests.values()):
         line = "The commit alone may not reproduce these results. The fingerprints identify what was used."
         yield Notice("Some steps ran with changes that were not committed", [line], "warn")
     yield _files(chains, manifests)
@@ -43,7 +43,7 @@ def _when(manifests: Mapping[str, Manifest]) -> str:
 def _commits(manifests: Mapping[str, Manifest]) -> str:
     commits = dict.fromkeys(r.git.commit[:SHORT_HASH] for r in manifests.values() if r.git and r.git.commit)
     if not commits:
-        return "The study was in no git commit."
+        return "The study was not committed to git, so only the fingerprints identify its files."
     return f"The study was at git commit{'s' if len(commits) > 1 else ''} {listing(list(commits))}."
 
 

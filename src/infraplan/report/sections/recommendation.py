@@ -78,8 +78,8 @@ def _robustness(dossier: Dossier) -> Iterator[Notice]:
             about = f" (scenario {spec.scenario})" if spec and spec.scenario != dossier.lead else ""
             prefix = f"{name}{about}: " if about or len(dossier.robustness) > 1 else ""
             lines.append(prefix + " ".join(head.paragraphs))
-    if lines:
-        yield Notice("Does it hold if the inputs are off?", lines, anchor="robustness")
+    if lines or not dossier.robustness:
+        yield Notice("Does it hold if the inputs are off?", lines or ["That was not tested."], anchor="robustness")
 
 
 def _cautions(dossier: Dossier) -> Iterator[Notice]:

@@ -9,6 +9,9 @@ from infraplan.report.numbers import MISSING, column_texts, count, percent, scal
 from infraplan.report.parts import Cell, Column, Notice, Part, Table, paragraph
 from infraplan.report.sections import proof
 
+NEVER = "never"
+CAUTION = "Scenarios differ in their inputs and rules, so read what each one is before you compare their figures."
+
 
 def compared(dossier: Dossier) -> Iterator[Part]:
     if len(dossier.summaries) > 1:
@@ -26,7 +29,7 @@ def compared(dossier: Dossier) -> Iterator[Part]:
 
 
 def decision_text(value: Decision) -> str:
-    return "never" if value is None else text(value)
+    return NEVER if value is None else text(value)
 
 
 def _headline(dossier: Dossier) -> Table:
@@ -47,9 +50,7 @@ def _headline(dossier: Dossier) -> Table:
     for metric, label in dossier.model.spec.headline.items():
         if any(metric in summary.metrics for summary in summaries):
             content.append((Column(label), _amounts([summary.metrics.get(metric) for summary in summaries])))
-    caution = (
-        "" if dossier.own_plan else "Scenarios differ in their inputs, so a better figure need not mean a better plan."
-    )
+    caution = "" if dossier.own_plan else CAUTION
     rows = list(zip(*(cells for _, cells in content), strict=True))
     caption = f"{dossier.money_note} {caution}".strip()
     return Table("Main figures", [column for column, _ in content], rows, caption, whole=True)
@@ -74,11 +75,12 @@ def _decisions(dossier: Dossier) -> Iterator[Part]:
     keys = list(dict.fromkeys(key for decisions in planned.values() for key in decisions))
     rows: list[list[Cell]] = []
     for key in keys:
-        shown = {name: decision_text(made[key]) if key in made else MISSING for name, made in planned.items()}
-        if len(set(shown.values())) > 1:
+        values = {name: made.get(key, MISSING) for name, made in planned.items()}
+        if len(set(values.values())) > 1:
+            shown = {name: NEVER if value is None else value for name, value in values.items()}
             cells = [
-                Cell(made.get(key) or shown[name], shown[name], marked=shown[name] != shown[dossier.lead or name])
-                for name, made in planned.items()
+                Cell(value, written, marked=value != shown[dossier.lead or name])
+                for (name, value), written in zip(shown.items(), column_texts(shown.values()), strict=True)
             ]
             rows.append([Cell(key), *cells])
     if rows:
