@@ -9,12 +9,15 @@ import numpy as np
 
 from infraplan.models.renewal.region import Floats
 
+MEMORY = 0.1
+"""The most weight that a new subgradient gets in the direction."""
+
 
 class Ascent:
     """Maximises `evaluate(point)`, which returns a bound and a subgradient. `scale` stretches each coordinate."""
 
-    def __init__(self, evaluate: Callable[[Floats], tuple[float, Floats]], point: Floats, scale: Floats) -> None:
-        self._evaluate, self._scale, self._stride, self._failures = evaluate, scale, 0.3, 0
+    def __init__(self, evaluate: Callable[[Floats], tuple[float, Floats]], point: Floats, scale: Floats, stride: float) -> None:
+        self._evaluate, self._scale, self._stride, self._failures = evaluate, scale, stride, 0
         self.point = point
         self.bound, slope = evaluate(point)
         self._direction = slope * scale
@@ -23,8 +26,9 @@ class Ascent:
         """Take note that the function has risen."""
         self.bound = self._evaluate(self.point)[0]
 
-    def step(self, target: float, memory: float = 0.1) -> None:
-        """Try one step towards a bound of `target`. `memory` is the most weight that a new subgradient gets."""
+    def step(self, ceiling: float) -> None:
+        """Try one step. The bound cannot pass `ceiling`, the cost of a plan."""
+        target = min(ceiling, self.bound + 0.05 * max(abs(ceiling), abs(self.bound)))
         direction = self._direction
         length = float(np.vdot(direction, direction))
         if length < 1e-18 or not target > self.bound:
@@ -34,12 +38,12 @@ class Ascent:
         slope = slope * self._scale
         change = slope - direction
         shortest = -float(np.vdot(direction, change)) / (float(np.vdot(change, change)) or 1.0)
-        self._direction = direction + min(max(shortest, memory / 10), memory) * change
+        self._direction = direction + min(max(shortest, MEMORY / 10), MEMORY) * change
         if bound > self.bound:
             self.point, self.bound, self._failures = trial, bound, 0
             if np.vdot(direction, slope) >= 0:
                 self._stride = min(self._stride * 1.2, 2.0)
         else:
             self._failures += 1
-            if self._failures % 6 == 0:
+            if self._failures % 10 == 0:
                 self._stride = max(self._stride * 0.66, 1e-5)

@@ -7,27 +7,23 @@ import math
 
 import numpy as np
 
-from infraplan.models.renewal.region import SLACK, Floats, Ints, Region
+from infraplan.models.renewal.region import SLACK, Flags, Floats, Ints, Region
 from infraplan.models.renewal.transport import Transport, offers
 
 
-def possible_sizes(region: Region, j: int) -> list[int]:
-    buildable = np.isfinite(region.lives.later[j]).any(axis=(1, 2))
-    return sorted({0, int(region.lives.start[j]), *np.flatnonzero(buildable).tolist()})
-
-
-def fleet_count(region: Region, plants: Ints) -> int:
-    return math.prod(len(possible_sizes(region, j)) for j in plants)
+def fleet_count(allowed: Flags) -> int:
+    """Return the number of fleets of some plants, given where they may have each size as [j, s, t]."""
+    return math.prod(allowed.any(axis=2).sum(axis=1).tolist())
 
 
 class Fleets:
     """The fleets of the `free` plants, while all others keep their sizes in `plan`."""
 
-    def __init__(self, transport: Transport, free: Ints, plan: Ints) -> None:
+    def __init__(self, transport: Transport, free: Ints, plan: Ints, allowed: Flags) -> None:
         region = transport.region
         self.transport, self.free, self._plan = transport, free, plan.copy()
         self._plan[free] = 0
-        options = [possible_sizes(region, j) for j in free]
+        options = [np.flatnonzero(allowed[j].any(axis=1)) for j in free]
         sizes = np.stack(np.meshgrid(*options, indexing="ij"), axis=-1).reshape(-1, len(free))
         capacity_t = region.capacity_t[free, sizes].sum(axis=1)
         lacking_t = region.required_t * (1 - SLACK) - region.standing_t(self._plan).sum(axis=0)
@@ -38,7 +34,8 @@ class Fleets:
         self.members = np.zeros((len(free) * size_count, len(self.sizes)))
         """[(free plant, size), fleet]: 1 where the fleet has that plant at that size."""
         self.members[np.arange(len(free)) * size_count + self.sizes, np.arange(len(self.sizes))[:, None]] = 1
-        self.haulage = np.where(capacity_t[useful] >= lacking_t[:, None], self._to_nearest(), np.inf)
+        usable = (capacity_t[useful] >= lacking_t[:, None]) & (self.charges(1.0 - allowed[free]) == 0)
+        self.haulage = np.where(usable, self._to_nearest(), np.inf)
         """[t, fleet]"""
         self.exact = np.isinf(self.haulage)
         self._learnt: set[bytes] = set()
@@ -77,10 +74,10 @@ class Fleets:
         bounds += (offered.base + others)[:, None]
         np.maximum(self.haulage, bounds, out=self.haulage)
 
-    def price(self, chosen: Ints, every: int = 1) -> None:
-        """Make the haulage of the fleets `chosen[t]` exact, in every year or in every few."""
+    def price(self, chosen: Ints) -> None:
+        """Make the haulage of the fleets `chosen[t]` exact."""
         plan = self.plan(chosen)
-        for t in range(0, len(chosen), every):
+        for t in range(len(chosen)):
             if not self.exact[t, chosen[t]]:
                 haul = self.transport.haul(t, plan[:, t])
                 if haul.cost > self.haulage[t, chosen[t]] * (1 + 1e-9):

@@ -1,11 +1,12 @@
 """Each plant on its own: its cheapest history is a shortest path through the years."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
-from infraplan.models.renewal.region import Floats, Ints, Lives
+from infraplan.models.renewal.region import Flags, Floats, Ints, Lives
 
 
 def as_spells(lives: Lives) -> Lives:
@@ -106,12 +107,40 @@ def largest(lives: Lives, capacity_t: Floats) -> Paths:
 
 
 def within(lives: Lives, prices: Floats, slack: float) -> Lives:
-    """Keep only the lives on a history that costs, under `prices`, at most `slack` more than the plant's cheapest."""
+    """Keep only the steps on a history that costs, under `prices`, at most `slack` more than the plant's cheapest."""
     paths = cheapest(lives, prices)
     priced, reach = paths.priced, paths.priced.first.copy()
     for t in range(prices.shape[2]):
         np.minimum(reach, reach[:, t, None] + priced.later[:, :, t].min(axis=1), out=reach)
-    limit = paths.costs[:, None] + slack
+    limit = np.minimum(paths.costs[:, None] + slack, np.finfo(float).max)
     through = reach[:, None, :-1, None] + priced.later + paths.onward[:, None, None, :]
-    first = np.where(priced.first + paths.onward <= limit, lives.first, np.inf)
-    return Lives(lives.start, first, np.where(through <= limit[..., None, None], lives.later, np.inf), lives.closing)
+    return Lives(
+        lives.start,
+        np.where(priced.first + paths.onward <= limit, lives.first, np.inf),
+        np.where(through <= limit[..., None, None], lives.later, np.inf),
+        np.where(reach + lives.closing <= limit, lives.closing, np.inf),
+    )
+
+
+def possible(lives: Lives) -> Flags:
+    """Return whether some history has plant j at size s in year t, as [j, s, t]."""
+    plants, _, horizon, _ = lives.later.shape
+    usable = within(lives, np.zeros(lives.later.shape[:3]), np.inf)
+    retired = np.arange(horizon + 1)
+    longest = (np.isfinite(usable.later) * retired).max(axis=3)
+    longest[:, 0] = np.isfinite(usable.closing[:, :-1]) * horizon
+    todays = (np.arange(plants), lives.start, 0)
+    longest[todays] = np.maximum(longest[todays], (np.isfinite(usable.first) * retired).max(axis=1))
+    return np.maximum.accumulate(longest, axis=2) > retired[:-1]
+
+
+def without(lives: Lives, bans: Iterable[tuple[int, int, int]]) -> Lives:
+    """Forbid plant j to have size s in year t, for each (j, s, t)."""
+    first, later, closing = lives.first.copy(), lives.later.copy(), lives.closing.copy()
+    for j, s, t in bans:
+        later[j, s, : t + 1, t + 1 :] = np.inf
+        if s == lives.start[j]:
+            first[j, t + 1 :] = np.inf
+        if s == 0:
+            closing[j, : t + 1] = np.inf
+    return Lives(lives.start, first, later, closing)

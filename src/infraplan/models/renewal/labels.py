@@ -5,6 +5,7 @@ plus a sum of *excesses*, none negative: one for each plant's step and one for e
 passes the slack leads to no better plan and is dropped, which leaves few.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,16 +18,16 @@ CLOSED, TODAYS = 0, 1
 """A plant's states. State 2 + t × sizes + s is a spell at size s since t."""
 CELLS = 2_000_000
 """The most pairs of label and fleet that are held at once."""
+MAX_PAIRS = 200_000_000
+"""The most that are tried in one year, so that the clock is looked at every second or so."""
 
 
 @dataclass(frozen=True)
 class Sweep:
-    plans: list[Ints]
-    """The fleet in each year of the best plans found, best first."""
+    chosen: Ints | None
+    """The fleet in each year of the best plan found."""
     proven: float
     """No plan has a smaller excess."""
-    complete: bool
-    """No label was dropped for want of room."""
 
 
 def _steps(paths: Paths) -> tuple[Floats, Ints]:
@@ -60,33 +61,33 @@ def _distinct(states: Ints, state_count: int) -> Ints:
     return np.sort(np.unique(keys, return_index=True)[1])
 
 
-def sweep(paths: Paths, fleets: Fleets, fleet_excess: Floats, slack: float, width: int, keep: int = 1) -> Sweep:
-    """Find the plans of least excess below `slack`, holding at most `width` labels a year."""
+def sweep(paths: Paths, fleets: Fleets, fleet_excess: Floats, slack: float, width: int, stop: Callable[[], bool]) -> Sweep:
+    """Find the plan of least excess below `slack`, holding at most `width` labels a year."""
     step_excess, following = _steps(paths)
     step_excess = np.minimum(step_excess, 2 * slack)
     plants = np.arange(len(fleets.free))
     states, excess = np.full((1, len(plants)), TODAYS), np.zeros(1)
     proven, trail = slack, []
     for t, year_excess in enumerate(fleet_excess):
+        if stop():
+            return Sweep(None, float(min(proven, excess[0])))
         steps = step_excess[t][plants, states].reshape(len(states), -1)
         usable = np.flatnonzero(year_excess + (steps.min(axis=0) @ fleets.members) < slack - excess[0])
-        parent, fleet, reached, cut = _extend(
-            steps, excess, fleets.members[:, usable], year_excess[usable], slack, width
-        )
+        members = fleets.members[:, usable]
+        parent, fleet, reached, cut = _extend(steps, excess, members, year_excess[usable], slack, width)
         proven, fleet = min(proven, cut), usable[fleet]
         if not len(parent):
-            return Sweep([], proven, proven == slack)
+            return Sweep(None, proven)
         states = following[t][plants, states[parent], fleets.sizes[fleet]]
         best = _distinct(states, step_excess.shape[2])
         if len(best) > width:
             proven, best = min(proven, reached[best[width]]), best[:width]
         states, excess = states[best], reached[best]
         trail.append((parent[best], fleet[best]))
-    labels = np.arange(min(keep, len(excess)))
-    chosen = np.zeros((len(labels), len(trail)), dtype=np.intp)
+    label, chosen = 0, np.zeros(len(trail), dtype=np.intp)
     for t, (parent, fleet) in reversed(list(enumerate(trail))):
-        chosen[:, t], labels = fleet[labels], parent[labels]
-    return Sweep(list(chosen), float(min(proven, excess[0])), bool(proven >= excess[0]))
+        chosen[t], label = fleet[label], parent[label]
+    return Sweep(chosen, float(min(proven, excess[0])))
 
 
 def _extend(
@@ -97,6 +98,9 @@ def _extend(
     pairs, reached, limit = np.zeros(0, dtype=np.intp), np.zeros(0), slack
     rows = max(CELLS // max(count, 1), 1)
     for first in range(0, len(excess), rows):
+        if excess[first] >= limit or first * count > MAX_PAIRS:
+            limit = min(limit, float(excess[first]))
+            break
         total = steps[first : first + rows] @ members
         total += excess[first : first + rows, None]
         total += fleet_excess

@@ -2,7 +2,7 @@
 
 Axes are plant j, size s, area k and year t, counted from 0. Size 0 means that no plant stands. A *life* is one
 building: it runs from the year it is `built` up to, and without, the year it is `retired`, which is the number of
-years if it outlasts the plan. A plan is an array `sizes[j, t]`; the cheapest lives that give those sizes follow from it.
+years if it outlasts the plan. A plan is an array `sizes[j, t]`, from which the cheapest lives follow.
 """
 
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from infraplan.models.renewal.inputs import Parameters
 from infraplan.seam import Problem
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 Ints = NDArray[np.intp]
 
 SLACK = 1e-9

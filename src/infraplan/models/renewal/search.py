@@ -1,12 +1,13 @@
 """The best plan so far, and the exact search over a few plants that improves on it."""
 
+import copy
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from infraplan.models.renewal.ascent import Ascent
 from infraplan.models.renewal.fleets import Fleets
-from infraplan.models.renewal.histories import as_spells, cheapest, plant_costs
+from infraplan.models.renewal.histories import as_spells, cheapest, plant_costs, possible
 from infraplan.models.renewal.labels import sweep
 from infraplan.models.renewal.region import Floats, Ints, Region
 from infraplan.models.renewal.transport import Transport
@@ -18,12 +19,21 @@ class Search:
     """What all stages of one solve share."""
 
     def __init__(self, region: Region, solver: Solver, sizes: Ints) -> None:
-        self.region, self.solver = region, solver
+        self.region, self.solver, started_s = region, solver, solver.elapsed_s
         self.spells = as_spells(region.lives)
+        self.allowed = possible(self.spells)
         self.transport = Transport(region)
         self.sizes, self.cost, self.bound = sizes, np.inf, -np.inf
         self.timed_out = False
         self.offer(sizes)
+        # Writing the plan's flows takes about as long as pricing the first plan did.
+        self._spare_s = min(2 * (solver.elapsed_s - started_s), solver.settings.time_limit_s / 10)
+
+    def restarted(self) -> "Search":
+        """Return a search that has no plan yet, to look for one far from the best."""
+        other = copy.copy(self)
+        other.cost = np.inf
+        return other
 
     def offer(self, sizes: Ints) -> bool:
         """Keep a plan if it is the best yet."""
@@ -36,16 +46,18 @@ class Search:
     @property
     def good_enough(self) -> float:
         """The bound that would prove the best plan optimal."""
-        return self.cost - abs(self.cost) * (self.solver.settings.gap + ROUNDING / 2)
+        return self.short_of_cost(self.solver.settings.gap)
+
+    def short_of_cost(self, gap: float) -> float:
+        return self.cost - abs(self.cost) * (gap + ROUNDING / 2) - ROUNDING / 2
 
     @property
     def proven(self) -> bool:
         return self.bound >= self.good_enough
 
-    def out_of_time(self, spare_s: float = 0.0) -> bool:
-        late = self.solver.remaining_s <= spare_s
-        self.timed_out |= late
-        return late
+    def out_of_time(self, ) -> bool:
+        self.timed_out |= self.solver.remaining_s <= self._spare_s
+        return self.timed_out
 
     def note(self, stage: str) -> None:
         self.solver.note(f"{stage}: best plan {self.cost:.10g}, bound {min(self.bound, self.cost):.10g}")
@@ -77,17 +89,22 @@ class FewPlants:
 
     search: Search
     free: Ints
+    gap: float
     bound: float = field(default=-np.inf, init=False)
     """Holds for plans that leave the other plants alone."""
 
     def __post_init__(self) -> None:
         search = self.search
         self._spells = search.spells.of(self.free)
-        self._fleets = Fleets(search.transport, self.free, search.sizes)
+        self._fleets = Fleets(search.transport, self.free, search.sizes, search.allowed)
         others = np.delete(plant_costs(search.spells, search.sizes), self.free)
         self._constant = float(others.sum()) + search.region.treatment_cost
         self._years = np.arange(len(search.region.years))
         self._seen: dict[bytes, Ints] = {}
+
+    @property
+    def _good_enough(self) -> float:
+        return self.search.short_of_cost(self.gap)
 
     def _evaluate(self, prices: Floats) -> tuple[float, Floats]:
         paths = cheapest(self._spells, prices)
@@ -105,17 +122,17 @@ class FewPlants:
         search, region = self.search, self.search.region
         self._fleets.learn(np.array([search.transport.haul(t, search.sizes[:, t]).worth_per_t for t in self._years]))
         scale = np.sqrt(region.capacity_t[self.free, :, None] / region.capacity_t.max() * region.discount)
-        ascent = Ascent(self._evaluate, prices, scale)
+        ascent = Ascent(self._evaluate, prices, scale, stride=0.3)
         for steps, width in effort.rounds:
-            for step in range(steps):
-                if ascent.bound >= search.good_enough or search.out_of_time():
+            for _ in range(steps):
+                if ascent.bound >= self._good_enough or search.out_of_time():
                     break
                 ascent.step(search.cost)
             self.bound = max(self.bound, ascent.bound)
             for _ in range(effort.repricings):
-                if self.bound >= search.good_enough or search.out_of_time() or not self._sweep(ascent.point, width):
+                if self.bound >= self._good_enough or search.out_of_time() or not self._sweep(ascent.point, width):
                     break
-            if self.bound >= search.good_enough or search.timed_out:
+            if self.bound >= self._good_enough or search.timed_out:
                 break
             ascent.refresh()
         floors = (self._fleets.haulage - self._fleets.charges(ascent.point)).min(axis=1)
@@ -128,23 +145,22 @@ class FewPlants:
         net = fleets.haulage - fleets.charges(prices)
         floors = net.min(axis=1)
         floor = self._constant + float(paths.costs.sum() + floors.sum())
-        if floor >= search.good_enough:
+        if floor >= self._good_enough:
             self.bound = max(self.bound, floor)
             return False
-        found = sweep(paths, fleets, net - floors[:, None], search.cost - floor, width)
+        found = sweep(paths, fleets, net - floors[:, None], search.cost - floor, width, search.out_of_time)
         self.bound = max(self.bound, floor + found.proven)
-        if not found.plans:
+        if found.chosen is None:
             return False
-        chosen = found.plans[0]
+        chosen = found.chosen
         assumed = fleets.haulage[self._years, chosen].sum()
         fleets.price(chosen)
         search.offer(fleets.plan(chosen))
         return bool(fleets.haulage[self._years, chosen].sum() > assumed + ROUNDING * abs(search.cost) / 4)
 
 
-def capacity_prices(search: Search) -> Floats:
-    """Return first prices [j, s, t]: a tonne of capacity is paid the region's mean cost of providing it."""
+def capacity_price(search: Search) -> float:
+    """Return what the best plan pays for a tonne of capacity in a year: a first guess at its Lagrangian price."""
     region = search.region
     provided_t = float(region.standing_t(search.sizes).sum(axis=0) @ region.discount)
-    per_t = float(plant_costs(search.spells, search.sizes).sum()) / provided_t if provided_t else 0.0
-    return -per_t * region.capacity_t[:, :, None] * region.discount
+    return max(float(plant_costs(search.spells, search.sizes).sum()), 0.0) / provided_t if provided_t else 0.0

@@ -7,22 +7,25 @@ import numpy as np
 import pandas as pd
 
 from infraplan.errors import InputError
+from infraplan.models.renewal.branching import Tree
 from infraplan.models.renewal.fleets import fleet_count
 from infraplan.models.renewal.histories import building_years, largest, within
 from infraplan.models.renewal.inputs import Parameters
 from infraplan.models.renewal.plan import actions_table, fix_until
-from infraplan.models.renewal.region import region_of
-from infraplan.models.renewal.search import Effort, FewPlants, Relaxation, Search, capacity_prices
+from infraplan.models.renewal.region import Ints, region_of
+from infraplan.models.renewal.search import Effort, FewPlants, Relaxation, Search, capacity_price
 from infraplan.models.renewal.shortage import reasons
 from infraplan.models.renewal.validate import action_issues
 from infraplan.outcome import Outcome
 from infraplan.seam import Inputs, Problem, Solution
 from infraplan.solver import Solver
 
-MAX_FLEET_YEARS = 700_000
+MAX_FLEET_YEARS = 2_000_000
 """Up to this many fleets × years, all plants are searched at once."""
+SMALL_MILP_FLOWS = 4_000
+"""Up to this many routes × years, SCIP closes a gap sooner than branching on the relaxation does."""
 MAX_MILP_FLOWS = 60_000
-"""Beyond this many routes × years, SCIP would not get through its first relaxation in useful time."""
+"""Beyond this many, SCIP would not get through its first relaxation in useful time."""
 THOROUGH = Effort(rounds=((60, 30), (100, 300), (200, 2_000), (400, 10_000), (400, 40_000)), repricings=40)
 
 
@@ -35,20 +38,21 @@ def solve(problem: Problem[Parameters], solver: Solver) -> Solution:
     if np.isinf(search.cost):
         return Solution(Outcome("infeasible"))
     if problem.parameters.method == "milp":
-        _branch(search, None)
+        _hand_to_scip(search, None)
         return _solution(search, "branch and bound in SCIP")
-    plants = np.arange(len(region.plants))
-    if fleet_count(region, plants) * len(region.years) <= MAX_FLEET_YEARS:
-        together = FewPlants(search, plants)
-        relaxation = together.run(capacity_prices(search), THOROUGH)
-        search.bound, method = together.bound, "Lagrangian bound and dynamic programming over all plants"
-        search.note("dynamic programming")
-    else:
-        _branch(search, None)
-        return _solution(search, "branch and bound in SCIP")
+    undecided = np.flatnonzero((search.allowed.sum(axis=1) > 1).any(axis=1))
+    if not len(undecided):
+        search.bound = search.cost
+        return _solution(search, "shortest paths and least-cost flows, with every size fixed")
     flows = np.isfinite(region.haul_per_t).sum() * len(region.years)
+    if fleet_count(search.allowed[undecided]) * max(len(region.years), 30) <= MAX_FLEET_YEARS:
+        relaxation = _all_at_once(search, undecided)
+        method = "Lagrangian bound and dynamic programming over all plants"
+    else:
+        relaxation = _few_at_a_time(search, branch=flows > SMALL_MILP_FLOWS)
+        method = "Lagrangian bound and neighbourhood search"
     if not search.proven and flows <= MAX_MILP_FLOWS and not search.out_of_time():
-        _branch(search, relaxation)
+        _hand_to_scip(search, relaxation)
         method += ", then branch and bound in SCIP"
     return _solution(search, method)
 
@@ -68,7 +72,25 @@ def explain(problem: Problem[Parameters], solver: Solver) -> Iterator[str]:
     return reasons(problem)
 
 
-def _branch(search: Search, relaxation: Relaxation | None) -> None:
+def _all_at_once(search: Search, plants: Ints) -> Relaxation:
+    region, together = search.region, FewPlants(search, plants, search.solver.settings.gap)
+    prices = -capacity_price(search) * region.capacity_t[:, :, None] * region.discount
+    relaxation = together.run(prices[plants], THOROUGH)
+    search.bound = together.bound
+    search.note("dynamic programming")
+    prices[:], prices[plants] = 0.0, relaxation.prices
+    return replace(relaxation, prices=prices)
+
+
+def _few_at_a_time(search: Search, branch: bool) -> Relaxation:
+    tree = Tree(search)
+    root = tree.root()
+    if branch:
+        tree.branch(root)
+    return root.relaxation
+
+
+def _hand_to_scip(search: Search, relaxation: Relaxation | None) -> None:
     """Give SCIP the model, less the lives that the relaxation rules out."""
     import pyomo.core as pyo
 

@@ -82,39 +82,34 @@ class Offers:
 
     base: Floats
     gain: Floats
-    routes: tuple[Ints, Ints, Ints]
-    """The t, j and k of each route that pays."""
+    queues: Ints
+    """[t, j, place]: the areas that pay best, as positions in a flat array [t, k]."""
     taken_t: Floats
-    """[s, route]"""
+    """[s, t, j, place]"""
 
     def collected_t(self, sizes: Ints, areas: int) -> Floats:
         """Return the tonnes [t, k] that the plants of a plan would take."""
-        t, j, k = self.routes
-        taken_t = self.taken_t[sizes[j, t], np.arange(len(t))]
-        return np.bincount(t * areas + k, taken_t, len(self.base) * areas).reshape(-1, areas)
+        taken_t = self.taken_t[sizes.T, np.arange(sizes.shape[1])[:, None], np.arange(len(sizes))]
+        return np.bincount(self.queues.ravel(), taken_t.ravel(), len(self.base) * areas).reshape(-1, areas)
 
 
 def offers(region: Region, worth_per_t: Floats) -> Offers:
     """Fill each plant with the waste that pays best. `worth_per_t` is [t, k], or [k] for all years alike."""
-    (plants, sizes), years = region.capacity_t.shape, len(region.years)
-    if worth_per_t.ndim == 1:
-        j, k = np.nonzero(region.haul_per_t < worth_per_t)
-        margin = region.haul_per_t[j, k] - worth_per_t[k]
-        order = np.lexsort((margin, j))
-        t = np.repeat(np.arange(years), len(j))
-        j, k, margin = (np.tile(values[order], years) for values in (j, k, margin))
-    else:
-        t, j, k = np.nonzero(region.haul_per_t < worth_per_t[:, None, :])
-        margin = region.haul_per_t[j, k] - worth_per_t[t, k]
-        order = np.lexsort((margin, t * plants + j))
-        t, j, k, margin = t[order], j[order], k[order], margin[order]
-    queue, waste_t = t * plants + j, region.waste_t[t, k]
-    queued_t = np.bincount(queue, waste_t, years * plants)
-    ahead_t = np.cumsum(waste_t) - waste_t - (np.cumsum(queued_t) - queued_t)[queue]
-    taken_t = np.zeros((sizes, len(t)))
-    gain = np.zeros((plants, sizes, years))
-    for s in range(1, sizes):
-        taken_t[s] = np.minimum(np.maximum(region.capacity_t[j, s] - ahead_t, 0), waste_t)
-        gain[:, s] = np.bincount(queue, taken_t[s] * margin, years * plants).reshape(years, plants).T
+    years, areas = region.waste_t.shape
+    margins = region.haul_per_t - worth_per_t.reshape(-1, 1, areas)
+    order, largest_t = margins.argsort(axis=2), region.capacity_t.max(axis=1)
+    rows = np.arange(0, margins.size, areas).reshape(len(margins), -1, 1)
+    places = 16
+    while True:
+        margin = np.minimum(margins.take(order[..., :places] + rows), 0)
+        queues = order[..., :places] + areas * np.arange(years)[:, None, None]
+        waste_t = region.waste_t.take(queues) * (margin < 0)
+        queued_t = waste_t.cumsum(axis=2)
+        if places >= areas or ((queued_t[..., -1] >= largest_t) | (margin[..., -1] == 0)).all():
+            break
+        places *= 2
+    room_t = region.capacity_t.T[:, None, :, None] - (queued_t - waste_t)
+    taken_t = np.minimum(np.maximum(room_t, 0, out=room_t), waste_t, out=room_t)
+    gain = np.einsum("stjp,tjp->jst", taken_t, np.broadcast_to(margin, waste_t.shape))
     base = (region.waste_t * worth_per_t).sum(axis=1)
-    return Offers(base * region.discount, gain * region.discount, (t, j, k), taken_t)
+    return Offers(base * region.discount, gain * region.discount, queues, taken_t)

@@ -1,0 +1,39 @@
+"""The analyses that an ensemble may ask for under `robust`."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from infraplan.schema import Rate, Settings
+
+
+class Analysis(Settings):
+    members: int = Field(30, ge=1, le=10_000)
+    """How many of the first members serve as futures. Those without a plan are left out."""
+
+
+class Commitment(Analysis):
+    tolerance: Rate = 0.001
+    """The regret, as a share of a future's own least cost, up to which the forecast's plan counts as holding."""
+
+
+class Hedge(Analysis):
+    years: int = Field(10, ge=1)
+    """The first years, in which one plan must serve all futures."""
+    criterion: Literal["expected_cost", "worst_regret"] = "expected_cost"
+    """What that plan minimises."""
+    weights: list[Annotated[float, Field(gt=0)]] = []
+    """How likely the members are, in their order and on any scale. The default is all alike."""
+    time_limit_s: float = Field(600, gt=0, le=1e7)
+    """For the search, which then reports its best plan and its bound."""
+
+
+class Rolling(Analysis):
+    every_years: int = Field(5, ge=1)
+    """How often the forecast is revised and the plan solved again."""
+    persistence: float = Field(0.9, ge=0, le=1)
+    """The share of the last year's error in growth that a revised forecast carries into each next year."""
+
+
+ANALYSES: dict[str, type[Analysis]] = {"commitment": Commitment, "hedge": Hedge, "rolling": Rolling}
+"""Each has a module of its name with `run(forecast, futures, settings, solver) -> tables`."""

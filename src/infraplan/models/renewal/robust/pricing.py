@@ -1,0 +1,113 @@
+"""Solves a future with some decisions already taken, and checks the plan."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from infraplan.errors import CheckError
+from infraplan.models.renewal.check import check
+from infraplan.models.renewal.derive import FIXED_TYPES
+from infraplan.models.renewal.inputs import Parameters
+from infraplan.models.renewal.solve import solve
+from infraplan.outcome import Outcome
+from infraplan.seam import Problem
+from infraplan.solver import Solver, SolverSettings
+
+Future = Problem[Parameters]
+Move = tuple[str, str | None]
+"""What a site does in a year: KEEP, ABSENT, or ("build", size). These exclude each other and leave nothing out."""
+Moves = dict[tuple[int, str], Move]
+"""By year and plant."""
+
+KEEP: Move = ("keep", None)
+ABSENT: Move = ("absent", None)
+
+
+@dataclass(frozen=True)
+class Priced:
+    outcome: Outcome
+    moves: Moves = field(default_factory=dict)
+    actions: pd.DataFrame = field(default_factory=lambda: actions_frame([]))
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self.outcome.objective is None else self.outcome.objective
+
+    @property
+    def bound(self) -> float:
+        if self.outcome.status == "infeasible":
+            return math.inf
+        return -math.inf if self.outcome.bound is None else self.outcome.bound
+
+    def follows(self, taken: Moves) -> bool:
+        return self.outcome.has_plan and taken.items() <= self.moves.items()
+
+    def until(self, year: int) -> Moves:
+        return {key: move for key, move in self.moves.items() if key[0] <= year}
+
+
+@dataclass
+class Pricer:
+    """Gives each solve the full time limit, and remembers whether all ended by proof."""
+
+    settings: SolverSettings
+    solves: int = 0
+    proven: bool = True
+
+    def best(self, future: Future, taken: Moves | None = None, limit_s: float = math.inf) -> Priced:
+        rows = [(plant, year, *move) for (year, plant), move in (taken or {}).items()]
+        if rows:
+            fixed = pd.concat([future.tables["fixed"], actions_frame(rows)], ignore_index=True)
+            future = replace(future, tables=future.tables | {"fixed": fixed})
+        limit_s = max(min(limit_s, self.settings.time_limit_s), 1e-3)
+        solution = solve(future, Solver(self.settings.model_copy(update={"time_limit_s": limit_s})))
+        outcome = solution.outcome
+        self.solves += 1
+        self.proven &= outcome.status in ("optimal", "infeasible")
+        if outcome.objective is None:
+            return Priced(outcome)
+        audit = check(future, solution.tables)
+        if audit.violations or not math.isclose(audit.objective, outcome.objective, rel_tol=1e-6, abs_tol=1e-6):
+            fault = next(iter(audit.violations), f"It adds up to {audit.objective!r}, not {outcome.objective!r}.")
+            raise CheckError(f"A plan in the analysis failed the independent check, so it is not reported: {fault}")
+        schedule = audit.tables["schedule"]
+        cells = zip(*(schedule[name].tolist() for name in ("year", "plant", "action", "size")), strict=True)
+        moves = {(year, plant): _move(action, size) for year, plant, action, size in cells}
+        return Priced(outcome, moves, solution.tables["actions"])
+
+
+def _move(action: str, size: str) -> Move:
+    if action in ("build", "rebuild"):
+        return "build", size
+    return KEEP if action == "keep" else ABSENT
+
+
+def actions_frame(rows: Iterable[tuple[str, int, str, str | None]]) -> pd.DataFrame:
+    return pd.DataFrame(list(rows), columns=list(FIXED_TYPES)).astype(FIXED_TYPES)
+
+
+def mismatch(forecast: Future, futures: Mapping[int, Future]) -> str:
+    """Say why one plan cannot be carried from the forecast to these futures, if it cannot."""
+    if not futures:
+        return "No member has a plan."
+
+    def shape(future: Future) -> tuple[object, ...]:
+        sizes, waste = future.tables["sizes"], future.tables["waste"]
+        return future.parameters.years, set(zip(sizes["plant"], sizes["size"], strict=True)), set(waste["area"])
+
+    wanted = shape(forecast)
+    for number, future in futures.items():
+        if shape(future) != wanted:
+            return f"Member {number} has other years, plants, sizes or areas than the scenario, so no plan fits both."
+    return ""
+
+
+def summary(note: str = "", **figures: object) -> pd.DataFrame:
+    """Return an analysis's one-row table. A note says why it has no result."""
+    return pd.DataFrame([{**figures, "note": note}])
+
+
+def finite(value: float) -> float:
+    return value if math.isfinite(value) else math.nan
