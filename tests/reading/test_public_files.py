@@ -7,7 +7,10 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
+import infraplan
 from infraplan.schema import Column, Table
+from infraplan.steps.ingest import ingest
+from infraplan.study import load_study
 from tests.reading.samples import AMOUNTS, AREA, POINTS, WASTE, YEAR, reading_of, rows_of
 from tests.support import public
 
@@ -138,23 +141,49 @@ def test_hourly_profiles(use):
     assert len(rows) == 8760
 
 
-IWATE = """\
+SAGA = """
 model: renewal
-data: {folder}
 tables:
   plants:
     file: fy2013_incineration.xls
     sheet: 焼却
-    where: {{都道府県名: 岩手県, 処理能力: {{min: 100}}}}
-    columns: {{plant: 施設コード, capacity_t_per_day: 処理能力, commissioned_year: 使用開始年度}}
+    where: {都道府県名: 佐賀県, 施設の改廃: "", 処理能力: {min: 100}}
+    columns:
+      plant: 施設名称
+      area: 地方公共団体コード
+      capacity_t_per_day: 処理能力
+      commissioned_year: 使用開始年度
   population:
     file: ipss2023_municipal_all_japan.csv
-    where: {{pref: iwate}}
-    columns: {{area: code}}
+    where: {pref: saga}
+    columns: {area: code}
     unpivot: population
   areas:
     file: localgovjp-2017-sjis.csv
     encoding: cp932
-    columns: {{area: {{header: cid, digits: 5}}, name: city, latitude: lat, longitude: lng}}
-parameters: PARAMS
+    columns: {area: {header: cid, digits: 5}, name: city, latitude: lat, longitude: lng}
+parameters:
+  first_year: 2025
+  last_year: 2030
+  discount_rate: 0.04
+  operating_days: 280
+  waste_t_per_person_year: 0.25
+  haul_cost_per_t_km: 60
+  reference_capacity_t_per_day: 300
+  reference_rebuild_cost: 15e9
+  scaling_exponent: 0.7
+  upkeep_share_per_year_of_age: 0.004
+  plant_areas: {杵藤クリーンセンター焼却施設: 41206, 鳥栖･三養基西部溶融資源化センター: 41346}
 """
+
+
+def test_a_renewal_study_for_another_prefecture_from_the_published_files(tmp_path):
+    (tmp_path / "saga.yaml").write_text(f"{SAGA}data: '{public('japan')}'", encoding="utf-8")
+    plants = ingest(load_study(tmp_path / "saga.yaml").scenario()).tables["plants"]
+    assert plants["capacity_t_per_day"].tolist() == [300, 150, 138, 132]
+    assert plants["commissioned_year"].tolist() == [2002, 1997, 1989, 2004]
+    summary = infraplan.solve(tmp_path / "saga.yaml").summary
+    rows = [row for row in plain("japan/ipss2023_municipal_all_japan.csv") if row[1] == "saga"]
+    mean_people = sum(int(row[6]) + int(row[7]) for row in rows) / 2
+    assert (summary.status, summary.checked, len(rows)) == ("optimal", True, 20)
+    assert summary.metrics["waste_t"] == pytest.approx(mean_people * 0.25 * 6)

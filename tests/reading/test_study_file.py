@@ -78,8 +78,12 @@ def test_however_it_is_saved_a_study_is_the_same(write, content):
         ("no", "no"),
         ("12:30", "12:30"),
         ("2030-01-01", "2030-01-01"),
-    ]
-    + [("True", True), ("null", None), ("[1,2,3]", [1, 2, 3]), ("{2030: '5'}", {"2030": "5"}), ("", None)],
+        ("True", True),
+        ("null", None),
+        ("[1,2,3]", [1, 2, 3]),
+        ("{2030: '5'}", {"2030": "5"}),
+        ("", None),
+    ],
 )
 def test_values(text, value):
     assert parse_value(text) == value and type(parse_value(text)) is type(value)
@@ -173,8 +177,7 @@ def test_an_added_line(write, added, words):
 
 @pytest.mark.parametrize(
     "name",
-    ["..", "a/b", "a\\b", "a b", "a;b", "$(x)", "{x}", "-x", "a.", "x.html", "", "NUL", "com1.2", "가" * 40]
-    + ["base", "Report", "ensembles"],
+    [*".. a/b a\\b a;b $(x) {x} -x a. x.html NUL com1.2 base Report ensembles".split(), "a b", "", "가" * 40],  # noqa: SIM905
 )
 def test_unsafe_scenario_names(write, name):
     with pytest.raises(InputError, match="line 8"):
@@ -240,7 +243,9 @@ tables:
   waste: {columns: &columns {waste_t: 톤}, where: {code: 01100, month: 2010.10}}
   sizes: in\\sizes.xlsx
 scenarios:
-  a: {parameters: {reserve_share: null}, tables: {haul: null, waste: {columns: {waste_t: {scale: 2}}, where: {code: ~}}}}
+  a:
+    parameters: {reserve_share: null}
+    tables: {haul: null, waste: {columns: {waste_t: {scale: 2}}, where: {code: ~}}}
   b: {tables: {waste: {columns: {<<: *columns, area: 구}}}}
 """
         )

@@ -62,13 +62,12 @@ def conform(schema: type[S], content: Any, file: Path, prefix: str = "") -> S:
     """Return `content` as `schema`, or raise every way in which it does not fit."""
     value, faults = validate(schema, content)
     if value is None:
-        raise InputError(issue_at(file, prefix + fault.dotted, fault.message, fault.cure) for fault in faults)
+        raise InputError(issue_at(file, fault.below(prefix), fault.message, fault.cure) for fault in faults)
     return value
 
 
 def issue_at(file: Path, key: str, message: str, cure: str) -> Issue:
     """Return a problem at a dotted key, with the line of that key or else of the nearest block around it."""
-    key = key.rstrip(".")
     try:
         lines = _lines(_text(file)) if file.is_file() else {}
     except Unreadable:

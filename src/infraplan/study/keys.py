@@ -43,9 +43,9 @@ class Fault:
     message: str
     cure: str
 
-    @property
-    def dotted(self) -> str:
-        return ".".join(map(str, self.key))
+    def below(self, prefix: str) -> str:
+        """Return the dotted key, after a prefix that is empty or ends in a point."""
+        return prefix + ".".join(map(str, self.key)) if self.key else prefix.removesuffix(".")
 
 
 def validate(schema: type[M], content: Any, null_is_default: bool = False) -> tuple[M | None, list[Fault]]:

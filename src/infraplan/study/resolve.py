@@ -170,9 +170,7 @@ def _blame(
             break
         earlier = resolve(merged(layers[:depth], block))[1] if layers[depth].blocks.get(block) else faults
         since |= {fault: depth - 1 for fault in earlier if since.get(fault) == depth}
-    return value, [
-        layers[at].issue(f"{block}.{fault.dotted}", fault.message, fault.cure) for fault, at in since.items()
-    ]
+    return value, [layers[at].issue(fault.below(f"{block}."), fault.message, fault.cure) for fault, at in since.items()]
 
 
 def load_config(path: Path) -> Config:

@@ -41,12 +41,12 @@ class Cells:
     def changed(self, change: Callable[[str], str]) -> "Cells":
         """Apply `change` once to each distinct text."""
         codes, distinct = pd.factorize(self.text)
-        text = pd.Series([change(cell) for cell in distinct], dtype="str").take(codes).reset_index(drop=True)
+        text = pd.Series([change(cell) for cell in distinct.tolist()], dtype="str").take(codes).reset_index(drop=True)
         return Cells(text, self.native & (text == self.text).to_numpy())
 
     def matching(self, test: Callable[[str], object]) -> Mask:
         codes, distinct = pd.factorize(self.text)
-        return np.array([bool(test(cell)) for cell in distinct], dtype=bool)[codes]
+        return np.array([bool(test(cell)) for cell in distinct.tolist()], dtype=bool)[codes]
 
     @cached_property
     def empty(self) -> Mask:
@@ -65,7 +65,7 @@ class Cells:
     @cached_property
     def others(self) -> dict[str, Number | None]:
         """The reading of each distinct cell that is not plain."""
-        return {cell: parse_number(cell) for cell in self.text[~self.plain & ~self.empty].unique()}
+        return {cell: parse_number(cell) for cell in self.text[~self.plain & ~self.empty].unique().tolist()}
 
     @cached_property
     def marks(self) -> set[str]:

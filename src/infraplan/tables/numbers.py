@@ -4,7 +4,6 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from decimal import Decimal
 
 from infraplan.tables.text import tidy
 
@@ -26,7 +25,7 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Number:
     """What a cell means under each decimal mark that can read it."""
 
@@ -36,7 +35,7 @@ class Number:
 
     @property
     def ambiguous(self) -> bool:
-        return len(set(self.readings.values())) > 1
+        return len(self.readings) > 1 and self.readings["."] != self.readings[","]
 
     @property
     def proves(self) -> str | None:
@@ -45,10 +44,13 @@ class Number:
 
 
 def parse_number(text: str) -> Number | None:
-    # NFKC would make digits of footnote marks, as in 120¹ and 120①.
-    if len(text) > 100 or any(unicodedata.category(char) == "No" for char in text):
+    if len(text) > 100:
         return None
-    text = unicodedata.normalize("NFKC", tidy(text)).translate(_SIGNS)
+    if not text.isascii():
+        # NFKC would make digits of footnote marks, as in 120¹ and 120①.
+        if any(unicodedata.category(char) == "No" for char in text):
+            return None
+        text = unicodedata.normalize("NFKC", tidy(text)).translate(_SIGNS)
     in_brackets = text.startswith("(") and text.endswith(")")
     shape = _SHAPE.fullmatch(text[1:-1].strip() if in_brackets else text)
     if shape is None or (shape["before"] and shape["after"]) or (shape["sign"] and shape["inner"]):
@@ -57,10 +59,9 @@ def parse_number(text: str) -> Number | None:
     readings = {}
     for mark, grammar in _GRAMMARS.items():
         if parts := grammar.fullmatch(shape["digits"]):
-            exact = Decimal(
-                f"0{re.sub('[^0-9]', '', parts['whole'])}.{parts['fraction'] or 0}{shape['exponent'] or ''}"
-            )
-            value = float(exact.scaleb(-2) if shape["after"] == "%" else exact)
+            whole = parts["whole"].replace(parts["group"] or " ", "")
+            power = int((shape["exponent"] or "e0")[1:]) - 2 * (shape["after"] == "%")
+            value = float(f"0{whole}.{parts['fraction'] or 0}e{power}")
             if math.isfinite(value):
                 readings[mark] = -value if negative else value
     return Number(readings, shape["before"] or shape["after"]) if readings else None
