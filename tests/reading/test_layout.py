@@ -22,6 +22,7 @@ CLEAN = [("a", 2020, 1.5), ("b", 2020, 2)]
         "ａｒｅａ,ｙｅａｒ,waste-t\n" + BODY,
         "area,year,waste\n,,(t)\n" + BODY,
         HEADER + ",,t\n" + BODY,
+        HEADER + "-,,$\n" + BODY,
         HEADER + "[-],[year],[t/year]\n" + BODY,
         HEADER + "\n" + BODY.replace("\n", "\n,,\n\n"),
         HEADER + BODY.replace("b", HEADER + "b"),
@@ -62,6 +63,12 @@ def test_a_faulty_first_or_last_row_is_not_taken_for_a_header_or_a_footnote(read
 def test_a_first_row_with_a_name_is_never_dropped_without_a_word(read, cell):
     reading = read(PLANTS, f"plant,capacity_t_per_day\nP1,{cell}\nP2,5\n")
     assert "row 2" in "".join([*map(str, reading.issues), *reading.warnings]).lower()
+
+
+def test_a_short_row_and_one_that_seems_commented_out_count_with_a_warning(read):
+    reading = read(PLANTS, "plant,capacity_t_per_day,age_years\na,1,2\n# b,3,4\nc,5")
+    assert len(rows_of(reading, PLANTS)) == 3
+    assert [warning.split(": ")[1][:14] for warning in reading.warnings] == ["Row 3 begins w", "Row 4 has only"]
 
 
 GROUPED = [["구", "공공", None, "위탁", None], [None, "소각", "매립", "소각", "매립"], ["a", 1, 2, 3, 4]]

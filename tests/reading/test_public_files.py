@@ -12,7 +12,7 @@ from infraplan.schema import Column, Table
 from infraplan.steps.ingest import ingest
 from infraplan.study import load_study
 from tests.reading.samples import AMOUNTS, AREA, POINTS, WASTE, YEAR, reading_of, rows_of
-from tests.support import public
+from tests.support import ROOT, public
 
 PEOPLE = Table("people", "", (AREA, YEAR, Column("people", "integer", "")), key=("area", "year"))
 SURVEY = Table(
@@ -64,7 +64,7 @@ def test_municipal_projection():
     assert load(name, PEOPLE, where={"level": {"not": "ward"}}, **keys) == expected
     cities = {row[4] for row in rows} & {row[0] for row in rows}
     caught = errors(name, PEOPLE, **keys)
-    assert len(cities) == 19 and all(f"'{city}'" in caught for city in cities) and "14 more" in caught
+    assert len(cities) == 20 and all(f"'{city}'" in caught for city in cities) and "15 more" in caught
 
 
 def test_national_projection():
@@ -143,25 +143,6 @@ def test_hourly_profiles(use):
 
 SAGA = """
 model: renewal
-tables:
-  plants:
-    file: fy2013_incineration.xls
-    sheet: 焼却
-    where: {都道府県名: 佐賀県, 施設の改廃: "", 処理能力: {min: 100}}
-    columns:
-      plant: 施設名称
-      area: 地方公共団体コード
-      capacity_t_per_day: 処理能力
-      commissioned_year: 使用開始年度
-  population:
-    file: ipss2023_municipal_all_japan.csv
-    where: {pref: saga}
-    columns: {area: code}
-    unpivot: population
-  areas:
-    file: localgovjp-2017-sjis.csv
-    encoding: cp932
-    columns: {area: {header: cid, digits: 5}, name: city, latitude: lat, longitude: lng}
 parameters:
   first_year: 2025
   last_year: 2030
@@ -178,7 +159,8 @@ parameters:
 
 
 def test_a_renewal_study_for_another_prefecture_from_the_published_files(tmp_path):
-    (tmp_path / "saga.yaml").write_text(f"{SAGA}data: '{public('japan')}'", encoding="utf-8")
+    tables = (ROOT / "docs" / "your-data.md").read_text(encoding="utf-8").split("```")[1].removeprefix("yaml")
+    (tmp_path / "saga.yaml").write_text(f"{SAGA}{tables}data: '{public('japan')}'", encoding="utf-8")
     plants = ingest(load_study(tmp_path / "saga.yaml").scenario()).tables["plants"]
     assert plants["capacity_t_per_day"].tolist() == [300, 150, 138, 132]
     assert plants["commissioned_year"].tolist() == [2002, 1997, 1989, 2004]

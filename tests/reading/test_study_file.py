@@ -61,6 +61,7 @@ TITLED = STUDY + "title: 서울 계획\n"
         TITLED.replace(": ", ":\t").replace("\n", "\t# why\n\t\n"),
         TITLED.replace("0.04", "4e-2").replace("2031", "２０３１"),
         unicodedata.normalize("NFD", TITLED),
+        TITLED.replace("renewal", "ｒｅｎｅｗａｌ"),
         f"---\n{TITLED}tables:\nscenarios:\n...\n",
     ],
 )
@@ -284,6 +285,11 @@ def test_an_optional_table_is_found_under_another_ending_unless_two_compete(writ
     pd.testing.assert_frame_equal(ingest(study.scenario()).tables["haul"], expected)
     write("", "haul.tsv")
     assert "Name one with `file`" in str(study.issues()[0])
+
+
+def test_a_korean_file_name_from_macos_is_found(write, tmp_path):
+    (tmp_path / "waste.csv").rename(tmp_path / unicodedata.normalize("NFD", "폐기물.csv"))
+    assert len(ingest(load_study(write(STUDY + "tables: {waste: 폐기물.csv}")).scenario()).tables["waste"]) == 28
 
 
 def test_faults_of_study_tables_and_model_come_together(write, tmp_path):

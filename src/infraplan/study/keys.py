@@ -58,7 +58,7 @@ def validate(schema: type[M], content: Any, null_is_default: bool = False) -> tu
     try:
         value = _validated(schema, content)
     except ValidationError as error:
-        worded = {}
+        worded: dict[Key, Fault] = {}
         for found in error.errors(include_url=False):
             fault = _worded(schema, content, found)
             worded.setdefault(fault.key, fault)  # A value that fits no branch of a union fails once for each.

@@ -69,7 +69,9 @@ def set_layer(key: str, value: Any) -> Layer:
 
 def spelt_out(tables: Mapping[str, Any]) -> dict[str, Any]:
     """Expand the short forms, so that a scenario which adds `scale` to a column keeps its header."""
-    entries = {name: {"file": entry} if isinstance(entry, str) else entry for name, entry in tables.items()}
+    entries: dict[str, Any] = {
+        name: {"file": entry} if isinstance(entry, str) else entry for name, entry in tables.items()
+    }
     for name, entry in entries.items():
         if isinstance(entry, Mapping):
             entry = entries[name] = dict(entry)

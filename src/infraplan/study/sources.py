@@ -1,6 +1,7 @@
 """Finds the file of each table that a scenario has."""
 
 import os
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -48,8 +49,10 @@ def find_files(
 
 
 def joined(folder: Path, written: str) -> Path:
-    """A study written on Windows may have backslashes."""
-    return Path(os.path.normpath(folder / written.replace("\\", "/")))
+    """A study written on Windows may have backslashes, and a file from macOS its Korean name in separate letters."""
+    forms = [written] if written.isascii() else [written, *(unicodedata.normalize(f, written) for f in ("NFC", "NFD"))]
+    paths = [Path(os.path.normpath(folder / form.replace("\\", "/"))) for form in forms]
+    return next(filter(os.path.exists, paths), paths[0])
 
 
 def _listing(folder: Path) -> list[str]:

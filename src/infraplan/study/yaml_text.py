@@ -5,7 +5,6 @@ behind the user's back: a key is always text, 01100 keeps its zero, and `no` and
 """
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +12,7 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError, events
 
 from infraplan import limits
+from infraplan.tables.text import tidy
 
 Key = tuple[str, ...]
 
@@ -74,7 +74,7 @@ def _plain_spaces(text: str) -> str:
 def _explained(error: Exception, text: str) -> YamlFault:
     problem, context = getattr(error, "problem", None), getattr(error, "context", None) or ""
     if hasattr(error, "character"):
-        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
+        line: int | None = text.count("\n", 0, getattr(error, "position", 0)) + 1
         return YamlFault(line, "The line holds a control character.", "Type it again, and save as plain UTF-8 text.")
     opened = "quoted scalar" in context or "flow" in context or "simple key" in context
     mark = (getattr(error, "context_mark", None) if opened else None) or getattr(error, "problem_mark", None)
@@ -105,7 +105,7 @@ class _Builder:
     deepest: int = 0
 
     def read(self, key: Key) -> Any:
-        found = []
+        found: list[Any] = []
         for event in self.stream:
             if isinstance(event, events.DocumentStartEvent):
                 value = self._node(next(self.stream), key)
@@ -157,7 +157,7 @@ class _Builder:
             if _split_number(last, event):
                 self._refuse_comma(last, event)
             self._grow(1, len(key), line)
-            name = unicodedata.normalize("NFC", event.value)
+            name = tidy(event.value)
             self.document.lines.setdefault(".".join((*key, name)), line)
             last = next(self.stream)
             value = self._node(last, (*key, name))
@@ -175,7 +175,8 @@ class _Builder:
 
     def _sequence(self, key: Key) -> list[Any]:
         items: list[Any] = []
-        tight, spaced, last = [], False, None
+        tight: list[tuple[Any, Any]] = []
+        spaced, last = False, None
         while not isinstance(event := next(self.stream), events.SequenceEndEvent):
             self.document.lines.setdefault(".".join((*key, str(len(items)))), event.start_mark.line + 1)
             if _split_number(last, event):
@@ -208,7 +209,8 @@ def _split_number(left: Any, right: Any) -> bool:
 
 
 def _scalar(text: str, key: Key) -> Any:
-    text = unicodedata.normalize("NFC", text)
+    if key[-1:] not in (("file",), ("data",)):
+        text = tidy(text)  # As a table's names are, so that the two match.
     word = text.lower() if text in (text.upper(), text.capitalize()) else text
     if word in _WORDS and (_WORDS[word] is None or not _is_literal(key)):
         return _WORDS[word]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from infraplan.tables.faults import Faults, Mask
+from infraplan.tables.faults import SHOWN, Faults, Mask
 from infraplan.tables.grid import Grid
 from infraplan.tables.layout import Layout
 from infraplan.tables.numbers import parse_number, parse_year
@@ -50,6 +50,8 @@ def find_rows(grid: Grid, layout: Layout, used: Used, last_row: int | None, warn
     positions = np.flatnonzero(keep & marked)[:10_000]
     for at, row in zip(positions, grid.rows(positions), strict=True):
         keep[at] = _is_whole(row, used) or not _is_marked_note(row, used)
+        if keep[at] and re.match("#[^0-9]", row[0]) and len(warnings) < SHOWN:
+            warnings.append(f"Row {at + 1} begins with # but holds data, and counts. Delete it to leave it out.")
 
     keep[_footnotes(grid, layout, used, np.flatnonzero(keep)[-_TRAILING_ROWS:], warnings)] = False
     return np.flatnonzero(keep)
@@ -128,6 +130,10 @@ def check_lengths(grid: Grid, layout: Layout, positions: NDArray[np.intp], fault
     lengths = grid.lengths[positions]
     usual = Counter(lengths[:1000].tolist()).most_common(1)[0][0]
     width = int(grid.lengths[layout.rows.start : layout.rows.stop].max(initial=0)) or usual
+    if (short := np.flatnonzero(lengths < min(width, usual))).size:
+        faults.warnings.append(
+            f"Row {faults.rows[short[0]]} has only {lengths[short[0]]} of {width} cells. Its last ones count as empty."
+        )
     long = lengths > width
     if not long.any():
         return long

@@ -19,6 +19,8 @@ from infraplan.units import converts
 
 LEVELS = " / "
 _BRACKETED = re.compile(r"[(\[（［【〔<][^0-9]*(?:1,?0+|m[23])?[^0-9]*[)\]）］】〕>]")
+_SIGNS_ONLY = re.compile(r"[\W_]*")
+"""What a row of units holds where there is none, or only a currency."""
 _NO_LABEL = re.compile(r"(?i)[\W_]*|n/?a|nan|null|none|x|#.*|unknown|tb[cd]|不明|なし|미상|없음")
 
 
@@ -176,7 +178,12 @@ def _continues(row: list[str], names: list[str], sought: Sought) -> bool:
         row[at] in ("", names[at]) for at, key in known.items() if key not in sought.numeric
     )
     for at, cell in enumerate(row):
-        if not cell or cell == names[at] or header_key(cell[:200]) in sought.keys or is_bracketed(cell):
+        if (
+            _SIGNS_ONLY.fullmatch(cell)
+            or cell == names[at]
+            or header_key(cell[:200]) in sought.keys
+            or is_bracketed(cell)
+        ):
             continue
         if sought.years and names_repeat and parse_year(cell):
             continue

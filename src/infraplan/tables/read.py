@@ -16,7 +16,7 @@ from infraplan.tables.layout import Sought, find_layout
 from infraplan.tables.mapping import match_columns
 from infraplan.tables.select import select
 from infraplan.tables.source import TableFile, shown
-from infraplan.tables.totals import check_totals
+from infraplan.tables.totals import check_totals, place_names
 from infraplan.tables.typed import Typed, type_table
 
 
@@ -90,4 +90,6 @@ def _read_table(schema: Table, file: TableFile, reading: Reading) -> Typed | Non
         return None
     table = type_table(schema, chosen.cells, conversions(schema, source), chosen.notation, chosen.faults)
     table.whole = chosen.whole
+    if any(column.role == "place" for column in schema.columns):
+        table.beside = place_names(sheet.grid, matched.used(schema, source).all, chosen.faults.rows)
     return table

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from infraplan.tables.faults import first_of_each
+from infraplan.tables.grid import Grid
 from infraplan.tables.text import fold, is_total, listed, quoted
 from infraplan.tables.typed import Typed
 
@@ -33,11 +34,27 @@ def check_totals(table: Typed, not_totals: Sequence[str]) -> None:
         found = {name: "is a total of other rows" for name in names if is_total(name) and len(names) > 1}
         if column.role == "place" and amounts:
             found |= dict(_named_wholes(names))
+            for labels in table.beside:
+                pairs = pd.DataFrame({"label": labels, "code": table.frame[column.name]}).dropna().drop_duplicates()
+                # The same name may stand in two prefectures, but one code has one name.
+                if pairs["code"].is_unique:
+                    codes = dict(pairs.drop_duplicates("label", keep=False).to_numpy().tolist())
+                    found |= {codes[label]: f"({label}) {why}" for label, why in _named_wholes([*codes])}
             rest = table.frame[table.frame[column.name].notna() & ~table.frame[column.name].isin(found)]
             if column.name in schema.key:
                 others = [name for name in schema.key if name != column.name]
                 found |= {name: why for amount in amounts for name, why in _sums(rest, column.name, others, amount)}
         _report(table, column.name, {name: why for name, why in found.items() if fold(name) not in allowed})
+
+
+def place_names(grid: Grid, used: list[int], rows: NDArray[np.int64]) -> list[pd.Series]:
+    """Return, for the rows of these numbers, the unused columns in which some name is that of a ward or a town."""
+    positions = rows - grid.number(np.array([0]))
+    return [
+        column.take(positions).reset_index(drop=True)
+        for at, column in enumerate(grid.columns)
+        if at not in used and column.str.fullmatch(_PART.pattern).any()
+    ]
 
 
 def _report(table: Typed, column: str, found: dict[str, str]) -> None:

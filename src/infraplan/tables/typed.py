@@ -1,7 +1,7 @@
 """Builds a table's typed frame from its cells, and holds each cell to its column's schema."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,8 @@ class Typed:
     faults: Faults
     whole: bool = True
     """No row of the file had to be left out for a fault."""
+    beside: list[pd.Series] = field(default_factory=list)
+    """Unused columns of the file that may hold the names of places which the table knows only by code."""
 
     def final(self) -> pd.DataFrame:
         """Return the frame as a model takes it."""
