@@ -69,3 +69,61 @@ origins:
   tables.areas: {origin: published, source: "Town halls, from Code for FUKUI, localgovjp (CC0). They stand in for centroids."}
   scenarios.high: {origin: derived, source: "The high-fertility factors of the variants table."}
   scenarios.low: {origin: derived, source: "The low-fertility factors of the variants table."}
+
+ensembles:
+  population:
+    description: The low, medium and high variants of the population projection, taken as equally likely (assumed).
+    method: grid
+    vary:
+      scenario: {values: [low, base, high], label: Population}
+    robust:
+      commitment: {}
+      hedge: {years: 10}
+  population_paths:
+    description: >-
+      Random paths around the projection. All figures are assumed: the total in 2050 is off by 5 % (one standard
+      deviation, where the national fertility variants lie 3 % out), and the areas' errors have a correlation of 0.7.
+    method: random
+    members: 40
+    seed: 1
+    batch_size: 40
+    vary: &random_population
+      tables.population.population:
+        path: {error: 0.05, correlation: 0.7, from_year: 2020, to_year: 2050}
+        label: Population in 2050
+    robust:
+      commitment: {members: 20}
+      rolling: {members: 10, every_years: 5}
+  costs:
+    description: Upkeep, rebuilding and haulage, one at a time, from half to one and a half times their cost (assumed).
+    method: sweep
+    points: 5
+    refine: 4
+    vary:
+      derived.sizes.upkeep_per_year_of_age: &upkeep {low: 0.5, high: 1.5, label: Upkeep}
+      derived.sizes.rebuild_cost: &rebuilding {low: 0.5, high: 1.5, label: Rebuilding}
+      derived.haul.cost_per_t: &haulage {low: 0.5, high: 1.5, label: Haulage}
+    robust:
+      commitment: {}
+  influence:
+    description: Population and the three costs together, over the same assumed ranges, ranked by their influence.
+    method: morris
+    members: 40
+    seed: 1
+    batch_size: 40
+    vary:
+      <<: *random_population
+      derived.sizes.upkeep_per_year_of_age: *upkeep
+      derived.sizes.rebuild_cost: *rebuilding
+      derived.haul.cost_per_t: *haulage
+  population_large:
+    description: A thousand random population paths, under the assumptions of population_paths.
+    on_request: true
+    method: random
+    members: 1000
+    seed: 1
+    vary: *random_population
+    robust:
+      commitment: {members: 100}
+      hedge: {members: 30, years: 10}
+      rolling: {members: 50, every_years: 5}

@@ -10,7 +10,6 @@ from infraplan.ensemble.factors import SCENARIO, Factor, Refused, resolve_factor
 from infraplan.ensemble.spec import INDEXED, SAMPLED, EnsembleSpec, Method, Value
 from infraplan.errors import InputError, Issue, suggest
 from infraplan.registry import Model
-from infraplan.schema import Settings
 from infraplan.solver.settings import SolverSettings
 from infraplan.study import Study
 from infraplan.study.document import conform
@@ -95,7 +94,8 @@ def resolve(study: Study, name: str) -> Design:
     solver = scenario.solver
     try:
         solver = _solver(study, name, solver)
-        analyses(study, name)
+        for key, settings in analyses(study, name).items():
+            issues += [issue(study, name, f"robust.{key}.{own}", *fault) for own, *fault in settings.faults(size)]
     except InputError as error:
         issues += error.issues
     if issues:
@@ -103,7 +103,7 @@ def resolve(study: Study, name: str) -> Design:
     return Design(study.model, spec.scenario, spec.method, spec.seed, tuple(factors), size, solver)
 
 
-def analyses(study: Study, name: str) -> dict[str, Settings]:
+def analyses(study: Study, name: str) -> dict[str, Any]:
     """Return the settings of each analysis that the ensemble asks of its model's `robust` package."""
     asked = study.spec.ensembles[name].robust
     offered = study.model.part("robust.inputs").ANALYSES if asked and has_robust(study.model) else {}

@@ -1,4 +1,4 @@
-"""Builds one member's problem from a scenario's inputs, and solves and checks it in memory."""
+"""Builds one member's problem from a scenario's inputs, in memory."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,11 +15,8 @@ from infraplan.ensemble.paths import path_factors
 from infraplan.ensemble.spec import SAMPLED
 from infraplan.errors import InputError, Issue, suggest
 from infraplan.schema import Settings, Table
-from infraplan.seam import Inputs, Problem, Result
-from infraplan.solver import Solver
-from infraplan.steps.check import check
+from infraplan.seam import Inputs, Problem
 from infraplan.steps.derive import derive
-from infraplan.steps.solve import solve
 
 
 @dataclass
@@ -45,10 +42,6 @@ class Members:
                 self._unchanged[scenario] = derive(model, inputs)
             problem = self._unchanged[scenario]
         return replace(problem, tables=self.scaled("derived", problem, number, changes))
-
-    def result(self, problem: Problem[Any], solver: Solver, explain: bool = False) -> Result[Any]:
-        model = self.design.model
-        return check(model, self.design.scenario, problem, solve(model, problem, solver, explain))
 
     def values(self, changes: Changes) -> dict[str, Any]:
         """Return what the table of members shows of each key."""
@@ -110,7 +103,7 @@ def _scale(
     if column not in frame or frame[column].dtype.kind not in "iuf":
         numbers = [name for name in frame.columns if frame[name].dtype.kind in "iuf"]
         raise Refused(f"The table has no column of numbers named '{column}'.", suggest(column, numbers))
-    rows = chosen_rows(frame, factor)
+    rows = _chosen_rows(frame, factor)
     amounts = frame[column].to_numpy(dtype=float, na_value=np.nan, copy=True)
     if np.isnan(amounts[rows]).all():
         raise Refused(f"Column '{column}' has no number to multiply.", "Fill it in, or vary what stands in for it.")
@@ -122,7 +115,7 @@ def _scale(
     return scaled
 
 
-def chosen_rows(frame: pd.DataFrame, factor: Factor) -> Any:
+def _chosen_rows(frame: pd.DataFrame, factor: Factor) -> Any:
     rows = np.ones(len(frame), dtype=bool)
     for column, wanted in factor.range.where.items():
         if column not in frame:

@@ -4,13 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from infraplan.errors import InputError, Issue
+from infraplan.schema import Table
 
-MEMBERS = "members.parquet"
+MEMBERS, PLANS, PROBES = "members.parquet", "plans.parquet", "probes.parquet"
 METRIC, DECISION = "metrics.", "decisions."
 PLANNED = ("optimal", "feasible")
 HEAD = {
@@ -22,6 +24,7 @@ HEAD = {
     "timed_out": pa.bool_(),
     "note": pa.string(),
 }
+KINDS = {"text": pa.string(), "number": pa.float64(), "integer": pa.int64(), "flag": pa.bool_()}
 
 
 def from_rows(rows: Sequence[Mapping[str, Any]]) -> pa.Table:
@@ -42,6 +45,22 @@ def joined(tables: Sequence[pa.Table]) -> pa.Table:
     return pa.table(columns)
 
 
+def plan_columns(schema: Table, tables: Mapping[str, pd.DataFrame]) -> dict[str, list[Any]]:
+    frame = tables.get(schema.name, ())
+    return {column.name: tables[schema.name][column.name].tolist() for column in schema.columns if column.name in frame}
+
+
+def plans_table(schema: Table, plans: Mapping[int, Mapping[str, list[Any]]]) -> pa.Table:
+    """Stack the members' plans, each under its number."""
+    lengths = {number: max(map(len, plan.values()), default=0) for number, plan in plans.items()}
+    columns = {"member": pa.array([number for number, length in lengths.items() for _ in range(length)], pa.int64())}
+    for column in schema.columns:
+        cells = [cell for number, plan in plans.items() for cell in plan.get(column.name, [None] * lengths[number])]
+        cells = list(map(text, cells)) if column.kind == "text" else cells
+        columns[column.name] = pa.array(cells, KINDS[column.kind], from_pandas=True)
+    return pa.table(columns)
+
+
 def read_table(path: Path) -> pa.Table:
     try:
         with path.open("rb") as stream:
@@ -52,7 +71,7 @@ def read_table(path: Path) -> pa.Table:
 
 def table_bytes(table: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink)
+    pq.write_table(table.combine_chunks(), sink)
     return bytes(sink.getvalue())
 
 
@@ -60,7 +79,11 @@ def as_frame(table: pa.Table) -> pd.DataFrame:
     """Whole numbers with gaps, such as a year or never, stay whole."""
     frame = table.to_pandas(use_threads=False)
     gappy = [field.name for field in table.schema if field.type == pa.int64() and table[field.name].null_count]
-    return frame.astype(dict.fromkeys(gappy, "Int64"))
+    return frame.astype(dict.fromkeys(gappy, "Int64")) if gappy else frame
+
+
+def planned(members: pd.DataFrame) -> pd.DataFrame:
+    return members[members["status"].isin(PLANNED)]
 
 
 def decision_columns(members: pd.DataFrame) -> list[str]:
@@ -71,7 +94,7 @@ def text(value: Any) -> str | None:
     """Write a value for a column that also holds words. 3 and 3.0 come out alike."""
     if value is None or pd.isna(value):
         return None
-    if isinstance(value, bool):
+    if isinstance(value, bool | np.bool_):
         return str(value).lower()
     return value if isinstance(value, str) else f"{value:.15g}"
 

@@ -43,7 +43,8 @@ def ensemble_task(study: Study, name: str, folder: Path, ingested: Callable[[str
         if spec.refine and factor.numeric
     ]
     for key, settings in analyses(study, name).items():
-        own = {"analysis": key, "robust": settings.model_dump(mode="json")}
+        own: dict[str, Any] = {"analysis": key, "robust": settings.model_dump(mode="json")}
         parts = (*PARTS, "robust.inputs", f"robust.{key}")
-        further.append(task("analyse", f"robust/{key}", own, sources + solved, parts))
+        leading = tuple(batch for batch in solved if batch.settings["first_member"] < own["robust"]["members"])
+        further.append(task("analyse", f"robust/{key}", own, sources + leading, parts))
     return task("collect", "", {"members": design.size}, (*solved, *further), ("inputs",))

@@ -14,8 +14,11 @@ from threadpoolctl import threadpool_limits
 from infraplan.ensemble.draw import Changes
 from infraplan.ensemble.factors import Refused
 from infraplan.ensemble.member import Members
+from infraplan.ensemble.table import DECISION, METRIC, plan_columns
 from infraplan.errors import InfraplanError, InputError
 from infraplan.solver import Solver
+from infraplan.steps.check import check
+from infraplan.steps.solve import solve
 
 GRACE_S = 60.0
 """A member is stopped once it has run for twice its time limit and this much more."""
@@ -27,9 +30,11 @@ TIMERS = {"wall": (signal.ITIMER_REAL, signal.SIGALRM), "cpu": (signal.ITIMER_PR
 class Fate:
     """How one member ended."""
 
-    row: dict[str, Any] = field(default_factory=dict)
-    solver_s: float = 0.0
+    row: dict[str, Any]
+    plan: dict[str, list[Any]] = field(default_factory=dict)
+    """The plan table by column."""
     detail: str = ""
+    """For the log."""
 
 
 def solve_members(members: Members, work: Sequence[tuple[int, Changes]]) -> Iterator[Fate]:
@@ -80,23 +85,27 @@ def _serve(members: Members, work: Sequence[tuple[int, Changes]], receiver: Conn
 
 
 def _attempt(members: Members, number: int, changes: Changes) -> Fate:
+    design, start = members.design, time.perf_counter()
     try:
         problem = members.problem(number, changes)
-        start = time.perf_counter()
-        summary = members.result(problem, Solver(members.design.solver)).summary
+        solver, solve_start = Solver(design.solver), time.perf_counter()
+        solution = solve(design.model, problem, solver, explain=False)
+        solve_s = time.perf_counter() - solve_start
+        result = check(design.model, design.scenario, problem, solution)
+        plan = plan_columns(design.model.spec.plan, result.tables)
     except InputError as error:
-        return _failed(
-            "invalid", " ".join(f"{i.place}: {i.message}" if not i.file else i.message for i in error.issues)
-        )
+        notes = [issue.message if issue.file else f"{issue.place}: {issue.message}" for issue in error.issues]
+        return _failed("invalid", " ".join(notes))
     except Refused as error:
         return _failed("invalid", " ".join(error.args))
     except Exception as error:
-        return _failed("crashed", f"{type(error).__name__}: {error}", detail=traceback.format_exc())
+        return _failed("crashed", f"{type(error).__name__}: {error}", detail=f"\n{traceback.format_exc()}")
+    summary = result.summary
     row = {name: getattr(summary, name) for name in ("status", "objective", "bound", "gap", "timed_out")}
     row["note"] = " ".join(summary.explanation)[:NOTE_CHARACTERS]
-    row |= {f"metrics.{name}": value for name, value in summary.metrics.items()}
-    row |= {f"decisions.{name}": value for name, value in summary.decisions.items()}
-    return Fate(row, time.perf_counter() - start)
+    row |= {METRIC + name: value for name, value in summary.metrics.items()}
+    row |= {DECISION + name: value for name, value in summary.decisions.items()}
+    return Fate(row, plan, f" in {time.perf_counter() - start:.4f} s, of which solving {solve_s:.4f} s")
 
 
 def _failed(status: str, note: str, timed_out: bool = False, detail: str = "") -> Fate:

@@ -28,7 +28,6 @@ from infraplan.models.renewal.robust.pricing import (
 from infraplan.outcome import ROUNDING
 from infraplan.solver import Solver, SolverSettings
 
-REV=False
 
 def run(
     forecast: Future, futures: Mapping[int, Future], settings: Hedge, solver: SolverSettings
@@ -42,8 +41,7 @@ def run(
     weights = np.array([settings.weights[number] if settings.weights else 1.0 for number in futures])
     until = min(forecast.parameters.first_year + settings.years - 1, forecast.parameters.last_year)
     clock = Solver(solver.model_copy(update={"time_limit_s": settings.time_limit_s}))
-    shared = _with_shared_need(list(futures.values()), until)
-    search = _Search(shared, own, weights / weights.sum(), until, settings.criterion, pricer, clock)
+    search = _Search(list(futures.values()), own, weights / weights.sum(), until, settings.criterion, pricer, clock)
     trusting = pricer.best(forecast)
     trusted = search.offer(trusting.until(until)) if trusting.outcome.has_plan else []
     bound, timed_out = search.run()
@@ -73,10 +71,7 @@ def _with_shared_need(futures: list[Future], until: int) -> list[Future]:
     """
     waste_t = np.array([future.tables["waste"].groupby("year")["waste_t"].sum() for future in futures])
     need_t = waste_t * [[1 + future.parameters.reserve_share] for future in futures]
-    capacities = [
-        {(s.plant, s.size): s.capacity_t_per_day * one.parameters.operating_days for s in one.tables["sizes"].itertuples()}
-        for one in futures
-    ]
+    capacities = list(map(_capacities_t, futures))
     early = np.array(futures[0].parameters.years) <= until
     raised = []
     for future, own_t, capacity in zip(futures, waste_t, capacities, strict=True):
@@ -86,6 +81,11 @@ def _with_shared_need(futures: list[Future], until: int) -> list[Future]:
         reserve[rising] = most_t[rising] / own_t[rising] - 1
         raised.append(replace(future, parameters=future.parameters.model_copy(update={"reserve_share": reserve})))
     return raised
+
+
+def _capacities_t(future: Future) -> dict[tuple[str, str], float]:
+    days = future.parameters.operating_days
+    return {(row.plant, row.size): row.capacity_t_per_day * days for row in future.tables["sizes"].itertuples()}
 
 
 @dataclass
@@ -140,8 +140,9 @@ class _Search:
         """Return the bound that no common plan can beat, and whether the clock stopped the search."""
         self.offer(self.own[self._order[0]].until(self.until))
         ticket, closed = count(), math.inf
-        plans = [self.pricer.best(future, {}, self.clock.remaining_s) for future in self.futures]
-        bounds = [max(own.bound, plan.bound) for own, plan in zip(self.own, plans)]
+        futures = _with_shared_need(self.futures, self.until)
+        plans = [self.pricer.best(future, {}, self.clock.remaining_s) for future in futures]
+        bounds = [max(own.bound, plan.bound) for own, plan in zip(self.own, plans, strict=True)]
         nodes: list[tuple[float, int, Moves, list[Priced], list[float]]] = [
             (self._score(bounds), next(ticket), {}, plans, bounds)
         ]
@@ -153,7 +154,7 @@ class _Search:
             at = next((at for at in self._order if not plans[at].follows(taken)), None)
             if at is not None:
                 plans, bounds = list(plans), list(bounds)
-                plans[at] = self.pricer.best(self.futures[at], taken, self.clock.remaining_s)
+                plans[at] = self.pricer.best(futures[at], taken, self.clock.remaining_s)
                 bounds[at] = max(bounds[at], plans[at].bound)
                 if plans[at].outcome.has_plan:
                     heapq.heappush(nodes, (self._score(bounds), -next(ticket), taken, plans, bounds))
@@ -168,7 +169,7 @@ class _Search:
         return min(closed, nodes[0][0] if nodes else math.inf), False
 
     def _split(self, taken: Moves, plans: list[Priced]) -> Iterator[Moves]:
-        for key in sorted(plans[0].until(self.until), reverse=REV):
+        for key in sorted(plans[0].until(self.until)):
             if any(plan.moves[key] != plans[0].moves[key] for plan in plans):
                 sizes = self.futures[0].tables["sizes"]
                 builds = [("build", size) for size in sizes["size"][sizes["plant"] == key[1]]]

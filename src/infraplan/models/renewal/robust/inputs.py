@@ -11,6 +11,10 @@ class Analysis(Settings):
     members: int = Field(30, ge=1, le=10_000)
     """How many of the first members serve as futures. Those without a plan are left out."""
 
+    def faults(self, size: int) -> list[tuple[str, str, str]]:
+        """Return the key, the fault and the cure of each setting that does not fit an ensemble of this size."""
+        return []
+
 
 class Commitment(Analysis):
     tolerance: Rate = 0.001
@@ -26,6 +30,12 @@ class Hedge(Analysis):
     """How likely the members are, in their order and on any scale. The default is all alike."""
     time_limit_s: float = Field(600, gt=0, le=1e7)
     """For the search, which then reports its best plan and its bound."""
+
+    def faults(self, size: int) -> list[tuple[str, str, str]]:
+        used = min(size, self.members)
+        if self.weights and len(self.weights) != used:
+            return [("weights", f"There are {len(self.weights)} weights for {used} members.", "Give one for each.")]
+        return []
 
 
 class Rolling(Analysis):
