@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 
 import infraplan
-from infraplan.models.bunkering import formulation, mixed
+from infraplan.models.bunkering import branching, formulation, mixed
 from infraplan.models.bunkering.beam import Beam
 from infraplan.models.bunkering.costing import Purchases, make_case, present_cost
-from infraplan.models.bunkering.relaxation import relax
+from infraplan.models.bunkering.relaxation import any_tanks, prices_for, relax
 from infraplan.models.bunkering.uniform import price_designs, tanks_for
 from tests.models.bunkering.cases import BUSAN, enumerated, exact_solver, problem, small_cases, solved
 
@@ -60,7 +60,7 @@ def test_each_stage_of_the_mixed_search_agrees_with_the_plain_milp(keys):
     optimum = plain_milp(case)
     case = case.only(mixed.undominated(case))
     uniform_cost = price_designs(case).cost.min()
-    relaxation = relax(case, uniform_cost, case.cost_per_call.mean(), exact_solver())
+    relaxation = relax(case, any_tanks(case), prices_for(case, 0), 10, uniform_cost, exact_solver())
     _, narrow_bound = Beam(case, relaxation, uniform_cost, 2).search(exact_solver())
     assert relaxation.bound * (1 - 1e-9) <= narrow_bound <= optimum * (1 + 1e-7)
     shuttles, bound = Beam(case, relaxation, uniform_cost * 1.001, 10**6).search(exact_solver())
@@ -68,15 +68,35 @@ def test_each_stage_of_the_mixed_search_agrees_with_the_plain_milp(keys):
     assert present_cost(case, Purchases(shuttles, tanks_for(case, shuttles))) == pytest.approx(optimum, rel=1e-7)
 
 
-@pytest.mark.parametrize(("name", "value"), [("BEAM_ASSETS", 0), ("BEAM_WIDTHS", ())])
-def test_scip_finds_the_same_mixed_fleet_without_the_beam(monkeypatch, name, value):
+@pytest.mark.parametrize(("module", "name"), [(mixed, "BEAM_ASSETS"), (branching, "BEAM_ENTRIES")])
+def test_scip_finds_the_same_mixed_fleet_without_the_beam(monkeypatch, module, name):
     derived = problem(sizes=[1000, 2500], pumps=[1000, 2000], calls=[600, 900, 1300, 1100], fleet="mixed")
     with_beam = solved(derived).summary
-    monkeypatch.setattr(mixed, name, value)
+    monkeypatch.setattr(module, name, 0)
     alone = solved(derived).summary
     assert alone.status == "optimal"
     assert alone.objective == pytest.approx(with_beam.objective)
     assert alone.objective < 0.99 * alone.metrics["best_uniform_cost"]
+
+
+@pytest.mark.parametrize(
+    ("tank_t", "lives"),
+    [
+        (8000, {}),
+        (11000, {}),
+        (5000, {"tank_life_years": 2}),
+        (8000, {"tank_life_years": 2}),
+        (5000, {"tank_life_years": 3, "shuttle_life_years": 2}),
+    ],
+)
+def test_branching_on_tanks_proves_the_optimum_of_the_plain_milp(monkeypatch, lives, tank_t):
+    monkeypatch.setattr(branching, "BEAM_WIDTHS", (1, 10_000))
+    tanks = {"tank_capacity_t": tank_t, "tank_price": 2e7}
+    case = make_case(problem(sizes=[1000, 2500, 5000], calls=[700, 1300, 2100, 1500, 2600], **tanks, **lives))
+    fleets, solver = price_designs(case), exact_solver()
+    best, _ = branching.search_tank_ranges(case, 1, branching.Best(fleets.plan(1), fleets.cost[1], 0), solver)
+    assert "split at node" in solver.log
+    assert (best.cost, best.bound) == pytest.approx((plain_milp(case),) * 2, rel=1e-7)
 
 
 def test_a_design_is_dominated_by_a_smaller_one_that_makes_as_many_trips():

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from infraplan.models.bunkering.costing import Array, Case
-from infraplan.models.bunkering.relaxation import Relaxation, fewest_tanks, rent
+from infraplan.models.bunkering.relaxation import Relaxation, rent
 from infraplan.models.bunkering.uniform import NOISE, whole
 from infraplan.solver import Solver
 
@@ -49,14 +49,14 @@ class Beam:
         self.case, self.relaxation, self.cutoff, self.width = case, relaxation, cutoff, width
         self.least_dropped = np.inf
         self.history: list[tuple[NDArray[np.intp], NDArray[np.int32]]] = []
-        self.tank_rent, self.fewest_tanks = rent(case.tank_cost, case.tank_life), fewest_tanks(case)
+        self.tank_rent = rent(case.tank_cost, case.tank_life)
         shape = len(case.rows) + 1, len(case.years) + 1
         self.tags = np.random.default_rng(0).integers(2**64, size=shape, dtype=np.uint64)
 
     def search(self, solver: Solver) -> tuple[Array | None, float]:
         """Return the shuttles bought by the best plan below the cutoff, if any, and a bound on all plans."""
         nothing = np.zeros((1, len(self.tags)), np.int32)
-        start = np.array([self.relaxation.constant])
+        start = np.array([self.relaxation.fixed.sum()])
         fleets = Fleets(start, np.zeros(1, np.int64), np.zeros(1, np.uint64), np.zeros(1, np.intp), nothing, nothing)
         for year in range(len(self.case.years)):
             growing = self._retire(fleets, year)
@@ -65,8 +65,11 @@ class Beam:
                 if not solver.remaining_s:
                     return None, self.relaxation.bound
                 fleets = Fleets.join([*finished, self._operate(growing, year)])
-                fleets = fleets.take(self._select(fleets.cost, fleets.cells, fleets.key, year + 1))
-                growing, finished = self._buy_one(growing, year), [fleets]
+                fleets = fleets.take(self._select(fleets.cost, fleets.cells, fleets.key, year + 1, self.cutoff))
+                # Buying more never lowers a bound, so a full beam admits nothing that is already behind its last.
+                bounds = fleets.cost + self.relaxation.cost_to_go[year + 1, fleets.cells]
+                cutoff = bounds.max() if len(fleets) == self.width else self.cutoff
+                growing, finished = self._buy_one(growing, year, cutoff), [fleets]
             if not len(fleets):
                 return None, self.least_dropped
             self.history.append((fleets.parent, fleets.bought))
@@ -91,14 +94,14 @@ class Beam:
         key = fleets.key - ended.astype(np.uint64) @ self.tags[:, year] if ended.any() else fleets.key
         return replace(fleets, key=key, parent=rows, alive=fleets.alive - ended, bought=np.zeros_like(ended))
 
-    def _buy_one(self, fleets: Fleets, year: int) -> Fleets:
+    def _buy_one(self, fleets: Fleets, year: int, cutoff: float) -> Fleets:
         relaxation, design_count = self.relaxation, len(self.case.rows)
         cost = np.where(
             self._has_work(fleets, year), fleets.cost[:, None] + relaxation.net_cost[:, year], np.inf
         ).ravel()
         cells = np.minimum(fleets.cells[:, None] + relaxation.cells, relaxation.cells_needed[-1]).ravel()
         key = (fleets.key[:, None] + self._tags(year, self.case.shuttle_life)[:-1]).ravel()
-        chosen = self._select(cost, cells, key, year)
+        chosen = self._select(cost, cells, key, year, cutoff)
         rows, designs = np.divmod(chosen, design_count)
         grown = replace(fleets.take(rows), cost=cost[chosen], cells=cells[chosen], key=key[chosen])
         grown.alive[np.arange(len(rows)), designs] += 1
@@ -125,20 +128,24 @@ class Beam:
         shuttles = fleets.alive[:, used].astype(float)
         served_so_far = np.minimum(np.cumsum(shuttles * case.calls_per_shuttle[used], axis=1), calls)
         running = np.diff(served_so_far, axis=1, prepend=0) @ case.cost_per_call[used] * case.discount[year]
-        relaxed = self.relaxation.call_price[year] * calls - shuttles @ self.relaxation.gain[used, year]
+        relaxed = self.relaxation.fixed[year] - shuttles @ self.relaxation.gain[used, year]
 
         new_tanks = np.maximum(whole(shuttles @ case.tanks_per_shuttle[used]) - fleets.alive[:, -1], 0)
         fleets.alive[:, -1] += new_tanks.astype(np.int32)
         fleets.bought[:, -1] = new_tanks
-        more_tank_rent = self.tank_rent[year] * (fleets.alive[:, -1] - self.fewest_tanks[year])
+        storing = self.tank_rent[year] * fleets.alive[:, -1]
         key = fleets.key + new_tanks.astype(np.uint64) * self._tags(year, case.tank_life)[-1]
-        return replace(fleets, cost=fleets.cost + running - relaxed + more_tank_rent, key=key)
+        tanks = self.relaxation.tanks
+        in_range = (tanks.fewest[year] <= fleets.alive[:, -1]) & (fleets.alive[:, -1] <= tanks.most[year])
+        return replace(fleets, cost=fleets.cost + running + storing - relaxed, key=key).take(in_range)
 
-    def _select(self, cost: Array, cells: NDArray[np.int64], key: NDArray[np.uint64], year: int) -> NDArray[np.intp]:
+    def _select(
+        self, cost: Array, cells: NDArray[np.int64], key: NDArray[np.uint64], year: int, cutoff: float
+    ) -> NDArray[np.intp]:
         """Return the rows worth keeping: below the cutoff, the cheapest of their kind, and within the width."""
         bound = cost + self.relaxation.cost_to_go[year, cells]
-        rows = np.flatnonzero(bound < self.cutoff)
-        self.least_dropped = min(self.least_dropped, bound.min(where=bound >= self.cutoff, initial=np.inf))
+        rows = np.flatnonzero(bound < cutoff)
+        self.least_dropped = min(self.least_dropped, bound.min(where=bound >= cutoff, initial=np.inf))
         rows = rows[np.argsort(cost[rows], kind="stable")]
         rows = rows[np.unique(key[rows], return_index=True)[1]]
         if len(rows) > self.width:

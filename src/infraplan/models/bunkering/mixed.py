@@ -1,46 +1,18 @@
 """The search for a fleet that may combine designs: drop dominated designs, bound, search, and hand over to SCIP."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from infraplan.models.bunkering.beam import Beam
-from infraplan.models.bunkering.costing import Array, Case, Purchases, in_service, present_cost
-from infraplan.models.bunkering.relaxation import Relaxation, relax
-from infraplan.models.bunkering.uniform import NOISE, price_designs, tanks_for
-from infraplan.outcome import relative_gap
+from infraplan.models.bunkering.branching import Best, search_tank_ranges
+from infraplan.models.bunkering.costing import Case, Purchases
+from infraplan.models.bunkering.relaxation import Relaxation
+from infraplan.models.bunkering.uniform import price_designs
 from infraplan.solver import Solver
 
-BEAM_WIDTHS = (200, 2_000, 20_000)
-BEAM_ENTRIES = 50_000_000
-"""Width × designs × years, which limits the beam's memory."""
 BEAM_ASSETS = 500
 """The beam buys one shuttle at a time. In a larger fleet one shuttle hardly counts, and the LP bound is close."""
-
-
-@dataclass(frozen=True)
-class Best:
-    """The cheapest plan so far, and the bound on all plans."""
-
-    plan: Purchases
-    cost: float
-    bound: float
-
-    def is_proven(self, solver: Solver) -> bool:
-        return self.bound >= self.cost or relative_gap(self.cost, self.bound) <= solver.settings.gap + NOISE
-
-    def improved(self, case: Case, shuttles: Array | None, bound: float | None) -> "Best":
-        """Take the plan if it is cheaper and holds without a solver's tolerance, and the bound if it is higher."""
-        best = replace(self, bound=max(self.bound, bound or 0))
-        if shuttles is None:
-            return best
-        plan = Purchases(shuttles, tanks_for(case, shuttles))
-        cost = present_cost(case, plan)
-        capacity = case.calls_per_shuttle @ in_service(shuttles, case.shuttle_life)
-        if cost < self.cost * (1 - 1e-12) and (capacity >= case.calls * (1 - NOISE)).all():
-            return Best(plan, cost, best.bound)
-        return best
 
 
 def undominated(case: Case) -> NDArray[np.bool_]:
@@ -71,26 +43,13 @@ def best_mix(case: Case, uniform: Best, solver: Solver) -> Best:
 
     relaxation = None
     if best.plan.shuttles.sum() + best.plan.tanks.sum() <= BEAM_ASSETS:
-        relaxation = relax(few, best.cost, few.cost_per_call[design], solver)
-        solver.note(f"uniform fleet: {best.cost}, bound by dynamic programming: {relaxation.bound}")
-        best = _search_beams(few, relaxation, best.improved(few, None, relaxation.bound), solver)
+        best, relaxation = search_tank_ranges(few, design, best, solver)
     best = solve_milp(few, best, solver, relaxation)
     if best.cost >= uniform.cost:
         return replace(uniform, bound=best.bound)
     shuttles = np.zeros_like(case.shuttle_cost)
     shuttles[kept] = best.plan.shuttles
     return replace(best, plan=Purchases(shuttles, best.plan.tanks))
-
-
-def _search_beams(case: Case, relaxation: Relaxation, best: Best, solver: Solver) -> Best:
-    for width in BEAM_WIDTHS:
-        if width * case.shuttle_cost.size > BEAM_ENTRIES:
-            break
-        best = best.improved(case, *Beam(case, relaxation, best.cost, width).search(solver))
-        solver.note(f"beam of {width}: cost {best.cost}, bound {best.bound}")
-        if best.is_proven(solver):
-            break
-    return best
 
 
 def solve_milp(case: Case, best: Best, solver: Solver, relaxation: Relaxation | None = None) -> Best:

@@ -1,8 +1,9 @@
 """A lower bound on the cost of a mixed fleet that, unlike the LP bound, knows that shuttles come whole.
 
 Put a price on each year's calls. Running a fleet costs at least the calls at that price, less what each shuttle would
-gain by working all its hours below that price. Purchases then interact only through their total capacity, so dynamic
-programming over that one number finds the cheapest. Any prices give a valid bound, and subgradient steps improve it.
+gain by working all its hours below that price. Put a price on tank volume too. Purchases then interact only through
+their total capacity, so dynamic programming over that one number finds the cheapest. Any prices give a valid bound,
+and subgradient steps improve it.
 """
 
 from dataclasses import dataclass
@@ -14,18 +15,28 @@ from infraplan.models.bunkering.costing import Array, Case, in_service
 from infraplan.models.bunkering.uniform import NOISE, just_in_time, whole
 from infraplan.solver import Solver
 
-PRICE_STEPS = 40
 COARSE_CELLS = 8_000
 FINE_CELLS = 60_000
 """Each shuttle's capacity is rounded up to whole cells, so a coarse grid weakens the bound but keeps it valid."""
 
 
 @dataclass(frozen=True)
+class TankRange:
+    """The plans whose tanks in service lie between these counts, by year."""
+
+    fewest: Array
+    most: Array
+
+
+@dataclass(frozen=True)
 class Relaxation:
-    call_price: Array
-    """By year, as a present value."""
+    tanks: TankRange
+    prices: Array
+    """Of a call (first row) and of one tank's volume (second row), by year, as present values."""
+    fixed: Array
+    """By year: all calls at their price, and the rest of the rent of the fewest tanks."""
     gain: Array
-    """By design and year: what one shuttle in service gains at that price."""
+    """By design and year: what one shuttle in service gains at these prices."""
     net_cost: Array
     """By design and year of purchase: the cost of owning a shuttle, less its gains."""
     cells: NDArray[np.int64]
@@ -34,12 +45,10 @@ class Relaxation:
     """The least capacity that must have been bought by each year."""
     cost_to_go: Array
     """By year and capacity bought so far: the least net cost of the purchases still to come."""
-    constant: float
-    """All calls at their price, and the tanks that no fleet can do without."""
 
     @property
     def bound(self) -> float:
-        return self.constant + float(self.cost_to_go[0, 0])
+        return float(self.fixed.sum() + self.cost_to_go[0, 0])
 
 
 def rent(cost: Array, life: int) -> Array:
@@ -56,41 +65,62 @@ def fewest_tanks(case: Case) -> Array:
     return np.maximum(by_calls, (case.calls > 0) * whole(case.tanks_per_shuttle.min()))
 
 
-def relax(case: Case, known_cost: float, first_cost_per_call: float, solver: Solver) -> Relaxation:
-    """Return the best relaxation found. The cost of a known plan scales the steps."""
+def any_tanks(case: Case) -> TankRange:
+    return TankRange(fewest_tanks(case), np.full(len(case.years), np.inf))
+
+
+def prices_for(case: Case, design: int) -> Array:
+    """Return the prices that suit a fleet of one design, as a place to start."""
+    tanks = case.calls * case.tanks_per_shuttle[design] / case.calls_per_shuttle[design]
+    tank_price = rent(case.tank_cost, case.tank_life) * (tanks > fewest_tanks(case))
+    return np.array([case.cost_per_call[design] * case.discount, tank_price])
+
+
+def relax(case: Case, tanks: TankRange, prices: Array, steps: int, known_cost: float, solver: Solver) -> Relaxation:
+    """Return the best relaxation within so many steps from these prices. The cost of a known plan scales the steps."""
     running = np.outer(case.cost_per_call, case.discount)
-    capacity = case.calls_per_shuttle[:, None]
-    # Above this price a shuttle would gain more than its rent, and the relaxed problem would buy without end.
-    highest = (running + rent(case.shuttle_cost, case.shuttle_life) / capacity).min(axis=0)
-    price = np.minimum(first_cost_per_call * case.discount, highest)
-    best = current = _at_price(case, price, COARSE_CELLS)
+    capacity, volume = case.calls_per_shuttle[:, None], case.tanks_per_shuttle[:, None]
+    shuttle_rent, tank_rent = rent(case.shuttle_cost, case.shuttle_life), rent(case.tank_cost, case.tank_life)
+    scale = np.maximum([case.calls, tanks.fewest], 1)
+    highest_tank_price = np.where(tanks.fewest == tanks.most, np.inf, tank_rent)
+
+    def bounded(prices: Array) -> Array:
+        """Above these prices an asset would gain more than its rent, and the relaxed problem would buy without end."""
+        tank_price = np.clip(prices[1], 0, highest_tank_price)
+        highest = (running + (shuttle_rent + volume * tank_price) / capacity).min(axis=0)
+        return np.array([np.clip(prices[0], running.min(axis=0), highest), tank_price])
+
+    best = current = at_prices(case, tanks, bounded(prices), COARSE_CELLS)
     pace, stalled = 0.5, 0
-    for _ in range(PRICE_STEPS):
-        fleet = in_service(_cheapest_purchases(current), case.shuttle_life)
-        unserved = case.calls - (capacity * fleet * (running < price)).sum(axis=0)
-        direction = unserved / np.maximum(case.calls, 1) ** 2
-        if not solver.remaining_s or not unserved.any() or best.bound >= known_cost:
+    for _ in range(steps):
+        prices, fleet = current.prices, in_service(cheapest_purchases(current), case.shuttle_life)
+        unserved = case.calls - (capacity * fleet * (running < prices[0])).sum(axis=0)
+        unstored = case.tanks_per_shuttle @ fleet - tanks.fewest
+        at_limit = np.where(unstored > 0, prices[1] >= highest_tank_price, prices[1] <= 0)
+        shortfall = np.array([unserved, np.where(at_limit, 0, unstored)]) / scale
+        if not solver.remaining_s or not shortfall.any() or best.bound >= known_cost:
             break
-        step = pace * (known_cost - current.bound) / (unserved @ direction)
-        price = np.clip(price + step * direction, running.min(axis=0), highest)
-        current = _at_price(case, price, COARSE_CELLS)
+        step = pace * (known_cost - current.bound) / (shortfall**2).sum()
+        current = at_prices(case, tanks, bounded(prices + step * shortfall / scale), COARSE_CELLS)
         stalled = 0 if current.bound > best.bound else stalled + 1
         best = max(best, current, key=lambda relaxation: relaxation.bound)
         if stalled == 3:
             pace, stalled = pace / 2, 0
-    return _at_price(case, best.call_price, FINE_CELLS) if solver.remaining_s else best
+    return best
 
 
-def _at_price(case: Case, price: Array, cell_count: int) -> Relaxation:
-    gain = case.calls_per_shuttle[:, None] * np.maximum(price - np.outer(case.cost_per_call, case.discount), 0)
+def at_prices(case: Case, tanks: TankRange, prices: Array, cell_count: int) -> Relaxation:
+    call_price, tank_price = prices
+    margin = np.maximum(call_price - np.outer(case.cost_per_call, case.discount), 0)
+    gain = case.calls_per_shuttle[:, None] * margin - np.outer(case.tanks_per_shuttle, tank_price)
     gain_over_life = in_service(gain[:, ::-1], case.shuttle_life)[:, ::-1]
     net_cost = np.maximum(case.shuttle_cost - gain_over_life, 0)
     calls_bought = np.cumsum(just_in_time(case.calls, case.shuttle_life))
     cell = calls_bought[-1] / cell_count
     cells = np.minimum(np.ceil(case.calls_per_shuttle / cell), cell_count).astype(np.int64)
     needed = np.ceil(calls_bought / cell * (1 - 2 * NOISE)).astype(np.int64)
-    constant = price @ case.calls + rent(case.tank_cost, case.tank_life) @ fewest_tanks(case)
-    return Relaxation(price, gain, net_cost, cells, needed, _cost_to_go(net_cost, cells, needed), float(constant))
+    fixed = call_price * case.calls + (rent(case.tank_cost, case.tank_life) - tank_price) * tanks.fewest
+    return Relaxation(tanks, prices, fixed, gain, net_cost, cells, needed, _cost_to_go(net_cost, cells, needed))
 
 
 def _cost_to_go(net_cost: Array, cells: NDArray[np.int64], needed: NDArray[np.int64]) -> Array:
@@ -112,7 +142,7 @@ def _cost_to_go(net_cost: Array, cells: NDArray[np.int64], needed: NDArray[np.in
     return table
 
 
-def _cheapest_purchases(relaxation: Relaxation) -> Array:
+def cheapest_purchases(relaxation: Relaxation) -> Array:
     table, needed = relaxation.cost_to_go, relaxation.cells_needed
     bought = np.zeros_like(relaxation.net_cost)
     held = 0

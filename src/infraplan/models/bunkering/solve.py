@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from infraplan.errors import InputError
+from infraplan.models.bunkering.branching import Best
 from infraplan.models.bunkering.costing import Case, Purchases, make_case, present_cost, share_calls
 from infraplan.models.bunkering.inputs import Parameters
-from infraplan.models.bunkering.mixed import Best, best_mix, solve_milp
+from infraplan.models.bunkering.mixed import best_mix, solve_milp
 from infraplan.models.bunkering.own_plan import read_purchases
 from infraplan.models.bunkering.uniform import UniformFleets, price_designs
 from infraplan.outcome import Outcome
@@ -16,7 +17,7 @@ from infraplan.seam import Inputs, Problem, Solution
 from infraplan.solver import Solver
 
 UNIFORM_METHOD = "every design priced in closed form"
-MIXED_METHOD = "MILP in SCIP, started from a beam search and bounded by dynamic programming"
+MIXED_METHOD = "beam search bounded by dynamic programming, then the full MILP in SCIP while time remains"
 
 
 def solve(problem: Problem[Parameters], solver: Solver) -> Solution:
