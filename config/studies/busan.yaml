@@ -1,6 +1,6 @@
 model: bunkering
 title: Ammonia bunkering at the Port of Busan, 2030–2050
-description: A hub with tanks in the port, and one shuttle design for the whole fleet.
+description: Which shuttles, pumps and tanks to buy for a hub in the port, set against supply from Ulsan or Yeosu.
 currency: USD
 data: ../../data/busan
 
@@ -105,7 +105,7 @@ scenarios:
 
 ensembles:
   outlook:
-    description: The hub under uncertain demand, prices and interest.
+    description: The hub under uncertain demand, prices and interest. The ranges are assumed.
     method: lhs
     members: 64
     seed: 1

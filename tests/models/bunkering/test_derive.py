@@ -92,9 +92,7 @@ def test_a_limit_on_a_call_removes_designs_and_names_them():
     result = solved(problem(sizes=[2500, 5000], pumps=[400, 1000, 2000], max_call_h=8))
     assert result.summary.decisions["shuttle_size_m3"] == 5000
     assert result.tables["design_costs"]["allowed"].tolist() == [False] * 4 + [True] * 2
-    assert (
-        "4 of 6 designs: 2,500 m³ with every pump and 5,000 m³ with pumps up to 400 m³/h" in result.summary.warnings[0]
-    )
+    assert "4 of 6 designs: 2,500 m³ with every pump; 5,000 m³ with pumps up to 400 m³/h" in result.summary.warnings[0]
 
 
 @pytest.mark.parametrize("fleet", ["uniform", "mixed"])

@@ -64,6 +64,8 @@ def recommend(result: Plan, study: Study) -> Iterator[str]:
     if len(counts) > 1 and saving > 0:
         share = saving / summary.metrics["best_uniform_cost"]
         yield f"Combining designs saves {study.money(saving)} ({100 * share:.1f} %) over the best single design."
+    if p.fleet == "uniform" and summary.status == "optimal" and len(result.tables["design_costs"]) > 1:
+        yield "This is the best fleet of one design. A fleet that combines designs (fleet: mixed) may cost less."
     for contest in contests(study, summary.scenario):
         yield contest.sentence()
 
@@ -146,6 +148,8 @@ def _cost_map(result: Plan, study: Study) -> Chart:
         box = {"x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
         layout["shapes"] = [{"type": "rect", "line": {"color": PALETTE[1], "width": 3}, **box}]
         caption += " The cheapest is framed."
+        if any(count > 2 and n in (0, count - 1) for n, count in zip((row, column), grid.shape, strict=True)):
+            caption += " It lies at the edge of what is on offer, so a design beyond that edge may be cheaper still."
     if not costs["allowed"].all():
         caption += " Empty cells are designs that the limit on a call's duration removes."
     return Chart("Cost by shuttle size and pump", [heatmap], layout, caption.replace("  ", " "))

@@ -218,7 +218,6 @@ def _name_decisions(ledger: Ledger) -> None:
     ledger.audit.decisions = {
         "shuttle_size_m3": size,
         "pump_m3_per_h": pump,
-        "shuttles_bought": sum(entry.shuttles_bought for entry in ledger.years.values()),
         "tanks_bought": sum(entry.tanks_bought for entry in ledger.years.values()),
     }
 

@@ -86,16 +86,17 @@ def _removed_designs(p: Parameters, designs: Columns) -> Iterator[str]:
     if not removed.any():
         return
     sizes = np.unique(designs["size_m3"][removed])
-    named = []
+    sizes_by_pumps: dict[str, list[str]] = {}
     for size in sizes[:SIZES_NAMED]:
         of_size = designs["size_m3"] == size
         # A faster pump never lengthens a call, so the removed pumps are the slowest ones.
         fastest = designs["pump_m3_per_h"][of_size & removed].max()
         pumps = "every pump" if removed[of_size].all() else f"pumps up to {fastest:,.10g} m³/h"
-        named.append(f"{size:,.10g} m³ with {pumps}")
+        sizes_by_pumps.setdefault(pumps, []).append(f"{size:,.10g}")
+    named = [f"{listing(alike)} m³ with {pumps}" for pumps, alike in sizes_by_pumps.items()]
     if len(sizes) > SIZES_NAMED:
         named.append(f"designs of {len(sizes) - SIZES_NAMED} more sizes")
     yield (
-        f"The limit of {p.max_call_h:g} h a call removes {removed.sum()} of {len(removed)} designs: {listing(named)}. "
+        f"The limit of {p.max_call_h:g} h a call removes {removed.sum()} of {len(removed)} designs: {'; '.join(named)}. "
         "The derived table 'designs' gives each one's call_h."
     )

@@ -143,7 +143,7 @@ SHUTTLES = Table(
         Column("size_m3", "number", "Cargo volume.", minimum=1, maximum=1e6, unit="m3"),
         Column("price", "number", "Price without pump and equipment.", required=False, maximum=1e15),
         Column("engine_kw", "number", "Engine power under way.", required=False, maximum=1e6, unit="kW"),
-        Column("engine_g_per_kwh", "number", "Fuel that the engine burns.", required=False, maximum=1e6),
+        Column("engine_g_per_kwh", "number", "Fuel that the engine burns.", required=False, maximum=1e6, unit="g/kWh"),
     ),
     key=("size_m3",),
 )
@@ -152,7 +152,7 @@ PUMPS = Table(
     "pumps",
     "The pumps on offer. Each size with each pump is one design.",
     (
-        Column("pump_m3_per_h", "number", "Flow from shuttle to vessel.", minimum=1, maximum=1e6),
+        Column("pump_m3_per_h", "number", "Flow from shuttle to vessel.", minimum=1, maximum=1e6, unit="m3/h"),
         Column("price", "number", "Price of the pump.", required=False, maximum=1e15),
     ),
     key=("pump_m3_per_h",),
@@ -183,7 +183,7 @@ PURCHASES = Table(
         Column("year", "integer", "The first year of service.", maximum=9999),
         Column("asset", "text", "What is bought.", required=False, default="shuttle", choices=("shuttle", "tank")),
         Column("size_m3", "number", "The shuttle's size. Empty for a tank.", required=False, unit="m3"),
-        Column("pump_m3_per_h", "number", "The shuttle's pump. Empty for a tank.", required=False),
+        Column("pump_m3_per_h", "number", "The shuttle's pump. Empty for a tank.", required=False, unit="m3/h"),
         Column("count", "integer", "How many are bought.", maximum=1e9),
     ),
     may_be_empty=True,
