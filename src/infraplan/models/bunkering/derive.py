@@ -97,6 +97,6 @@ def _removed_designs(p: Parameters, designs: Columns) -> Iterator[str]:
     if len(sizes) > SIZES_NAMED:
         named.append(f"designs of {len(sizes) - SIZES_NAMED} more sizes")
     yield (
-        f"The limit of {p.max_call_h:g} h a call removes {removed.sum()} of {len(removed)} designs: {'; '.join(named)}. "
-        "The derived table 'designs' gives each one's call_h."
+        f"The limit of {p.max_call_h:g} h a call removes {removed.sum()} of {len(removed)} designs: "
+        f"{'; '.join(named)}. The derived table 'designs' gives each one's call_h."
     )
