@@ -25,7 +25,7 @@ def test_the_recommendation_comes_first_and_the_topics_follow_in_order():
         *("assumptions", "warnings", "proof", "provenance", "others"),
     ]
     assert report["recommendation"].startswith("Recommendation Open North. Close the rest. Total cost 2 billion yen")
-    assert report.row("low") == ["low", "1.5 billion", "−25 %", "2"]
+    assert report.row("low") == ["low", "1.5 billion", "2"]
 
 
 @pytest.mark.parametrize(
@@ -41,6 +41,7 @@ def test_the_recommendation_comes_first_and_the_topics_follow_in_order():
             "within",
         ),
         ({"bound": 1100}, "max", "can be above about 1,100 yen", "within 10 %"),
+        ({"status": "feasible"}, "min", "without a full proof", "not proven"),
         ({"bound": None}, "min", "That is not known", "not proven"),
         ({"bound": None, "status": "optimal"}, "min", "That is not known", "not proven"),
     ],
@@ -68,7 +69,7 @@ def test_without_any_plan_the_explanation_leads():
 def test_another_scenarios_plan_is_not_passed_off_as_that_of_the_base():
     report = read(dossier({"base": result("no_solution"), "more": result(sites=["East"])}))
     assert "Scenario base No plan was found. Scenario more has a plan. Open East." in report["recommendation"]
-    assert report.row("base")[1:3] == ["–", "no plan"]
+    assert report.row("base")[1:] == ["no plan", "–"]
 
 
 def test_a_scenario_without_a_plan_is_flagged_at_the_top_and_explained_below():
@@ -101,7 +102,22 @@ def test_only_the_decisions_that_differ_are_listed():
     report = read(dossier({"base": result(decisions=base), "low": result(decisions=low)}))
     start = report.rows.index(["Decision", "base", "low"]) + 1
     assert report.rows[start : start + 3] == [["South", "never", "2040"], ["West", "open", "–"], ["East", "–", "0"]]
-    assert "All plans agree on 1 other decision." in report["scenarios"]
+    assert "These plans agree on 1 other decision." in report["scenarios"]
+
+
+def test_many_scenarios_are_set_beside_the_base_a_few_at_a_time():
+    years = {"base": 2030, "twin": 2030, **{f"s{number}": 2031 + number for number in range(5)}}
+    report = read(dossier({name: result(decisions={"North": year}) for name, year in years.items()}))
+    assert "The decisions of twin are the same as those of base." in report["scenarios"]
+    assert [row[1:] for row in report.rows if row[0] == "North"] == [
+        ["2030", "2031", "2032", "2033", "2034"],
+        ["2030", "2035"],
+    ]
+
+
+def test_close_objectives_get_the_digits_that_tell_them_apart():
+    report = read(dossier({"base": result(114.91e9), "low": result(114.93e9)}))
+    assert (report.row("base")[1], report.row("low")[1]) == ("114.91 billion", "114.93 billion")
 
 
 def test_our_results_stand_beside_the_published_ones():
@@ -142,6 +158,13 @@ def test_an_ensembles_summary_is_repeated_near_the_recommendation():
     assert "It holds." in report["recommendation"]
     assert "Details." not in report["recommendation"]
     assert "Details." in report["robustness"]
+
+
+def test_an_ensemble_of_another_scenario_does_not_vouch_for_this_plan():
+    ensemble = {"method": "sweep", "scenario": "low", "vary": {"parameters.discount_rate": {"values": [0, 0.1]}}}
+    robustness = {"rates": [Text("In short", ["It holds."])]}
+    report = read(dossier({"base": result(), "low": result()}, {"ensembles": {"rates": ensemble}}, robustness))
+    assert "That was not tested for this plan. For scenario low: It holds." in report["recommendation"]
 
 
 def test_each_input_has_its_exact_value_and_its_origin():

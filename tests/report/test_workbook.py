@@ -23,7 +23,7 @@ def test_like_tables_of_all_scenarios_share_a_sheet_and_numbers_stay_numbers():
         ["base", "South", 2],
         ["low", "East", 1],
     ]
-    assert book["Main figures"][1] == ["base", "The study as written.", 1234567890.125, 0, 2]
+    assert book["Main figures"][1] == ["base", "The study as written.", 1234567890.125, 2]
     assert book["Members of rates"] == [["member", "gap"], [1, 0.25]]
     assert ["Recommendation", "Open North."] in book["Summary"]
     assert {row[0] for row in book["Summary"]} >= set(book) - {"Summary"}

@@ -26,6 +26,7 @@ ROWS_SHOWN = 40
 COLUMNS_SHOWN = 16
 PROSE_CHARACTERS = 45
 
+_FIGURE = re.compile(r"[+−-]?\d[\d,.]*( ?%| [a-z]+illion)?")
 _HANGUL = re.compile("[가-힣]")
 
 
@@ -94,7 +95,8 @@ def _style(cells: Sequence[Cell]) -> str:
     if any(len(cell.text or "") > PROSE_CHARACTERS for cell in cells):
         return "prose"
     filled = [cell.value for cell in cells if cell.value not in (None, "")]
-    return "number" if filled and 2 * sum(map(is_number, filled)) >= len(filled) else ""
+    figures = [value for value in filled if is_number(value) or _FIGURE.fullmatch(str(value))]
+    return "number" if filled and 2 * len(figures) >= len(filled) else ""
 
 
 @cache

@@ -11,12 +11,17 @@ from infraplan.report.parts import Cell, Column, Part, Table, Value, paragraph
 MAY_NOT_REPEAT = "A time limit stopped the search, so another run may not repeat this result exactly."
 
 
+def _unproven(summary: Summary) -> bool:
+    """A plan can meet its bound and still not be optimal, as when an earlier stage of the search was cut short."""
+    return summary.bound is None or summary.gap is None or (summary.status != "optimal" and summary.gap <= ROUNDING)
+
+
 def verdict(summary: Summary) -> Cell:
     if not summary.has_plan:
         return Cell("no plan exists" if summary.status == "infeasible" else "no plan found", badge="bad")
     if summary.best:
         return Cell("priced and checked", badge="plain")
-    if summary.bound is None or summary.gap is None:
+    if summary.gap is None or _unproven(summary):
         return Cell("not proven", badge="warn")
     if summary.gap <= ROUNDING:
         return Cell("proven best", badge="good")
@@ -33,6 +38,8 @@ def in_words(dossier: Dossier, summary: Summary) -> list[str]:
     spec = dossier.model.spec
     if summary.bound is None or summary.gap is None:
         claim = "That is not known. The search gave no bound, so a much better plan may exist."
+    elif _unproven(summary):
+        claim = "That is not known. The plan reaches its bound, but the search ended without a full proof."
     else:
         side, better = ("below", "lower") if spec.sense == "min" else ("above", "higher")
         bound = f"no plan's {spec.objective} can be {side} about {dossier.objective(summary.bound)}"
@@ -76,7 +83,7 @@ def _row(dossier: Dossier, name: str) -> list[Value | Cell]:
     asked = solve.settings.get("solver", {}) if solve else {}
     remark = MAY_NOT_REPEAT if summary.timed_out else ""
     if summary.status == "feasible" and not summary.best:
-        remark = remark or "The search ended before it reached the gap asked for."
+        remark = remark or "The search ended without a proof to the gap asked for."
     head: list[Value | Cell] = [name, summary.method, verdict(summary), remark, summary.status]
     gaps = [_gap(summary.gap), _gap(asked.get("gap"))]
     pair = (summary.objective, summary.bound)

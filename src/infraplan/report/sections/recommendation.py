@@ -71,15 +71,17 @@ def _own_plan(dossier: Dossier, own: Summary, best: Summary) -> list[str]:
 
 
 def _robustness(dossier: Dossier) -> Iterator[Notice]:
-    lines = []
+    own, others = [], []
     for name, blocks in dossier.robustness.items():
-        if blocks and isinstance(head := blocks[0], Text) and head.title == IN_SHORT and head.paragraphs:
-            spec = dossier.spec.ensembles.get(name)
-            about = f" (scenario {spec.scenario})" if spec and spec.scenario != dossier.lead else ""
-            prefix = f"{name}{about}: " if about or len(dossier.robustness) > 1 else ""
-            lines.append(prefix + " ".join(head.paragraphs))
-    if lines or not dossier.robustness:
-        yield Notice("Does it hold if the inputs are off?", lines or ["That was not tested."], anchor="robustness")
+        spec = dossier.spec.ensembles.get(name)
+        head = blocks[0] if blocks else None
+        words = " ".join(head.paragraphs) if isinstance(head, Text) and head.title == IN_SHORT else "See Robustness."
+        if spec and spec.scenario != dossier.lead:
+            others.append(f"For scenario {spec.scenario}: {words}")
+        else:
+            own.append(f"Ensemble {name}: {words}" if len(dossier.robustness) > 1 else words)
+    lines = own or ["That was not tested for this plan.", *others]
+    yield Notice("Does it hold if the inputs are off?", lines, anchor="robustness")
 
 
 def _cautions(dossier: Dossier) -> Iterator[Notice]:

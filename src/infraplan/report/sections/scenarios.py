@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
-from infraplan.outcome import ROUNDING, Decision, Summary
+from infraplan.outcome import Decision
+from infraplan.page import listing
 from infraplan.report.dossier import Dossier
 from infraplan.report.frames import parts_of
-from infraplan.report.numbers import MISSING, column_texts, count, percent, scale_of, text
+from infraplan.report.numbers import MISSING, column_texts, count, scale_of, text
 from infraplan.report.parts import Cell, Column, Notice, Part, Table, paragraph
 from infraplan.report.sections import proof
 
+ABREAST = 4
+"""Scenarios beside the lead one in a table of decisions. More would not fit a printed page."""
 NEVER = "never"
 CAUTION = "Scenarios differ in their inputs and rules, so read what each one is before you compare their figures."
 
@@ -19,8 +22,8 @@ def compared(dossier: Dossier) -> Iterator[Part]:
     for name, summary in dossier.summaries.items():
         if not summary.has_plan and name not in (dossier.main, dossier.own_plan):
             yield Notice(f"{name}: {proof.no_plan(summary)}", summary.explanation, "bad")
-    if len(dossier.results.planned) > 1:
-        yield from _decisions(dossier)
+    if dossier.lead:
+        yield from _decisions(dossier, dossier.lead)
     if dossier.results.planned:
         yield from parts_of(dossier.model.charts.compare(dossier.results))
     if waiting := dossier.scenarios_not_run:
@@ -39,14 +42,13 @@ def _headline(dossier: Dossier) -> Table:
         for name, summary in dossier.summaries.items()
     ]
     label = dossier.objective_label + (f" ({dossier.objective_unit})" if dossier.objective_unit else "")
-    objectives = _amounts([summary.objective for summary in summaries])
+    objectives = _amounts([summary.objective for summary in summaries], tell_apart=True)
+    objectives = [Cell(None, "no plan", "bad") if cell.value is None else cell for cell in objectives]
     content: list[tuple[Column, list[Cell]]] = [
         (Column("Scenario"), names),
         (Column("Description", "under"), [Cell(dossier.description(name)) for name in dossier.summaries]),
         (Column(label), objectives),
     ]
-    if dossier.lead and (reference := dossier.summaries[dossier.lead].objective):
-        content.append((Column(f"Against {dossier.lead} (%)"), [_change(summary, reference) for summary in summaries]))
     for metric, label in dossier.model.spec.headline.items():
         if any(metric in summary.metrics for summary in summaries):
             content.append((Column(label), _amounts([summary.metrics.get(metric) for summary in summaries])))
@@ -56,37 +58,31 @@ def _headline(dossier: Dossier) -> Table:
     return Table("Main figures", [column for column, _ in content], rows, caption, whole=True)
 
 
-def _amounts(values: list[float | None]) -> list[Cell]:
+def _amounts(values: list[float | None], tell_apart: bool = False) -> list[Cell]:
     size, word = scale_of(values)
-    texts = column_texts(None if value is None else value / size for value in values)
+    scaled = [None if value is None else value / size for value in values]
+    *shorter, longest = (column_texts(scaled, significant) for significant in range(4, 7 if tell_apart else 5))
+    texts = next((texts for texts in shorter if len(set(texts)) == len(set(longest))), longest)
     return [Cell(v, f"{shown} {word}".strip() if v else shown) for v, shown in zip(values, texts, strict=True)]
 
 
-def _change(summary: Summary, reference: float) -> Cell:
-    if summary.objective is None:
-        return Cell(None, "no plan", "bad")
-    share = (summary.objective - reference) / abs(reference)
-    share = share if abs(share) > ROUNDING else 0.0
-    return Cell(share * 100, percent(share, signed=True))
-
-
-def _decisions(dossier: Dossier) -> Iterator[Part]:
-    planned = {name: result.summary.decisions for name, result in dossier.results.planned.items()}
-    keys = list(dict.fromkeys(key for decisions in planned.values() for key in decisions))
-    rows: list[list[Cell]] = []
-    for key in keys:
-        values = {name: made.get(key, MISSING) for name, made in planned.items()}
-        if len(set(values.values())) > 1:
-            shown = {name: NEVER if value is None else value for name, value in values.items()}
-            cells = [
-                Cell(value, written, marked=value != shown[dossier.lead or name])
-                for (name, value), written in zip(shown.items(), column_texts(shown.values()), strict=True)
-            ]
-            rows.append([Cell(key), *cells])
-    if rows:
-        same = len(keys) - len(rows)
-        caption = f"Shaded cells differ from {dossier.lead}."
-        caption += f" All plans agree on {count(same, 'other decision')}." if same else ""
-        yield Table("Decisions that differ", [Column("Decision"), *map(Column, planned)], rows, caption)
-    elif keys:
-        yield paragraph("All plans make the same decisions.")
+def _decisions(dossier: Dossier, lead: str) -> Iterator[Part]:
+    made = {name: result.summary.decisions for name, result in dossier.results.planned.items()}
+    differing = [name for name in made if made[name] != made[lead]]
+    if made[lead] and (alike := [name for name in made if name != lead and name not in differing]):
+        yield paragraph(f"The decisions of {listing(alike)} are the same as those of {lead}.")
+    width = ABREAST if len(differing) <= 3 * ABREAST else len(differing)
+    for start in range(0, len(differing), width):
+        names = [lead, *differing[start : start + width]]
+        keys = dict.fromkeys(key for name in names for key in made[name])
+        rows = []
+        for key in keys:
+            values = [NEVER if (value := made[name].get(key, MISSING)) is None else value for name in names]
+            if len(set(values)) > 1:
+                shown = zip(values, column_texts(values), strict=True)
+                rows.append([Cell(key), *(Cell(value, words, marked=value != values[0]) for value, words in shown)])
+        caption = f"Shaded cells differ from {lead}."
+        if same := len(keys) - len(rows):
+            caption += f" These plans agree on {count(same, 'other decision')}."
+        title = "Decisions that differ, continued" if start else "Decisions that differ"
+        yield Table(title, [Column("Decision"), *map(Column, names)], rows, caption)
