@@ -70,6 +70,35 @@ origins:
   scenarios.high: {origin: derived, source: "The high-fertility factors of the variants table."}
   scenarios.low: {origin: derived, source: "The low-fertility factors of the variants table."}
 
+compared_with: >-
+  T. Agatsuma (2014), Multi-period multi-plant location model for maintenance and demolition scheduling. Its year 1 is
+  our 2021. It gives no costs and uses an older population projection, so agreement in detail is not to be expected.
+comparisons:
+  - finding: Imaizumi (plant 2) closes in
+    published: 2021 (year 1)
+    ours: "decisions.Imaizumi: closed in"
+  - finding: Watari (plant 4) closes in
+    published: 2034 (year 14)
+    ours: "decisions.Watari: closed in"
+  - finding: Ogawara (plant 7) closes in
+    published: 2049 (year 29)
+    ours: "decisions.Ogawara: closed in"
+  - finding: Natori, Kakuda and Kuzuoka (plants 5, 6 and 1) are rebuilt in
+    published: that order, each at today's size
+    ours: ["decisions.Natori: rebuilt in", "decisions.Kakuda: rebuilt in", "decisions.Kuzuoka: rebuilt in"]
+    note: Under our assumed economies of scale, one plant of 300 t/day is cheaper than several small ones.
+  - finding: Plants left in the last year
+    published: 4
+    ours: metrics.final_plants
+  - finding: With more people, Ogawara closes in
+    published: later; it is rebuilt in year 13 and stays
+    scenario: high
+    ours: "decisions.Ogawara: closed in"
+  - finding: With fewer people, Ogawara closes in
+    published: an earlier year than with the medium variant
+    scenario: low
+    ours: "decisions.Ogawara: closed in"
+
 ensembles:
   population:
     description: The low, medium and high variants of the population projection, taken as equally likely (assumed).

@@ -16,7 +16,9 @@ MEMORY = 0.1
 class Ascent:
     """Maximises `evaluate(point)`, which returns a bound and a subgradient. `scale` stretches each coordinate."""
 
-    def __init__(self, evaluate: Callable[[Floats], tuple[float, Floats]], point: Floats, scale: Floats, stride: float) -> None:
+    def __init__(
+        self, evaluate: Callable[[Floats], tuple[float, Floats]], point: Floats, scale: Floats, stride: float
+    ) -> None:
         self._evaluate, self._scale, self._stride, self._failures = evaluate, scale, stride, 0
         self.point = point
         self.bound, slope = evaluate(point)

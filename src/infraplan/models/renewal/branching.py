@@ -13,6 +13,8 @@ from infraplan.models.renewal.relaxation import Dual, Summit
 from infraplan.models.renewal.search import Search
 
 Bans = tuple[tuple[int, int, int], ...]
+NODE_STEPS = 80
+RETRIES = 3
 MAX_STORED = 50_000_000
 """The most numbers that the open nodes may hold."""
 
@@ -23,6 +25,7 @@ class Node:
     number: int
     bans: Bans = field(compare=False)
     summit: Summit = field(compare=False)
+    retries: int = 0
 
 
 class Tree:
@@ -48,26 +51,32 @@ class Tree:
         return summit
 
     def _bound(self, dual: Dual, steps: int) -> Summit:
-        summit = dual.climb(self._search.spells, dual.start(), steps, stride=STRIDE0)
+        summit = dual.climb(self._search.spells, dual.start(), steps, stride=0.1)
         self._search.bound = max(self._search.bound, summit.relaxation.bound)
         return summit
 
     def branch(self, root: Summit) -> None:
-        """Split the node of lowest bound, until the plan is proven or that node has nothing left in doubt."""
+        """Split the node of lowest bound, until the plan is proven or that node can be neither split nor raised."""
         search, numbers, patience = self._search, count(1), len(self._search.region.plants)
         nodes = [Node(root.relaxation.bound, 0, (), root)]
         for split in range(MAX_STORED // (4 * len(root.point))):
             if search.proven or search.out_of_time():
                 break
             node = heapq.heappop(nodes)
-            if split % 4 == 0:
+            if split < 2 or split % 10 == 0:
                 self._improver.follow(without(search.spells, node.bans), node.summit, patience)
-                search.note(f"{2 * split} nodes")
-            if not (halves := self._halves(node)):
-                break
-            for bans in halves:
-                summit = self._dual.climb(without(search.spells, bans), node.summit.point, STEPS, stride=STRIDE)
-                heapq.heappush(nodes, Node(max(summit.relaxation.bound, node.bound), next(numbers), bans, summit))
+                search.note(f"{split} splits")
+            halves = self._halves(node)
+            if not halves:
+                # The relaxation has settled on one plan, so only the climb is unfinished.
+                search.offer(node.summit.usage.argmax(axis=1))
+                if node.retries == RETRIES:
+                    break
+            steps, stride, retries = (NODE_STEPS, 0.007, 0) if halves else (4 * NODE_STEPS, 0.3, node.retries + 1)
+            for bans in halves or [node.bans]:
+                summit = self._dual.climb(without(search.spells, bans), node.summit.point, steps, stride)
+                bound = max(summit.relaxation.bound, node.bound)
+                heapq.heappush(nodes, Node(bound, next(numbers), bans, summit, retries))
             search.bound = max(search.bound, min(nodes[0].bound, search.cost))
         search.note("branching on the relaxation")
 
@@ -84,4 +93,3 @@ class Tree:
         t = int(np.searchsorted(rising_t, rising_t[-1] / 2))
         others = [(j, other, t) for other in range(usage.shape[1]) if other != s]
         return [(*node.bans, (j, s, t)), (*node.bans, *others)]
-STEPS, STRIDE, STRIDE0 = 200, 0.03, 0.1

@@ -8,9 +8,9 @@ from infraplan.models.renewal.region import SLACK, Floats, Ints, Lives
 from infraplan.models.renewal.relaxation import Summit
 from infraplan.models.renewal.search import Effort, FewPlants, Search, capacity_price
 
-QUICK = Effort(rounds=((25, 40),), repricings=4)
-FLEETS = 750
-"""The most fleets in one neighbourhood: six plants of two sizes."""
+QUICK = Effort(rounds=((5, 100),), repricings=6)
+FLEETS = 2_200
+"""The most fleets in one neighbourhood: seven plants of two sizes."""
 GAP = 1e-5
 """A gain smaller than this share is not looked for."""
 

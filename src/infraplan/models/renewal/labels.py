@@ -61,7 +61,9 @@ def _distinct(states: Ints, state_count: int) -> Ints:
     return np.sort(np.unique(keys, return_index=True)[1])
 
 
-def sweep(paths: Paths, fleets: Fleets, fleet_excess: Floats, slack: float, width: int, stop: Callable[[], bool]) -> Sweep:
+def sweep(
+    paths: Paths, fleets: Fleets, fleet_excess: Floats, slack: float, width: int, stop: Callable[[], bool]
+) -> Sweep:
     """Find the plan of least excess below `slack`, holding at most `width` labels a year."""
     step_excess, following = _steps(paths)
     step_excess = np.minimum(step_excess, 2 * slack)

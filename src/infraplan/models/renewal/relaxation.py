@@ -52,7 +52,7 @@ class Dual:
         pay = np.full(len(worth), capacity_price(search))
         return np.concatenate([worth.ravel(), pay, np.zeros(self._present_t.size)])
 
-    def _evaluate(self, point: Floats, spells: Lives, barred: Floats) -> tuple[Relaxation, Floats, Floats]:
+    def _evaluate(self, point: Floats, spells: Lives, barred: Floats, exact: bool) -> tuple[Relaxation, Floats, Floats]:
         """Return the relaxation, a subgradient, and the sizes [j, s, t] that the plants choose."""
         region = self._search.region
         worth, pay, extra = np.split(point, [region.waste_t.size, region.waste_t.size + len(region.years)])
@@ -68,7 +68,7 @@ class Dual:
             wanted, wanted_t = used, region.required_t * (1 - SLACK)
             floors = offered.base + pay * region.discount * wanted_t
         else:
-            least, fleets = self._knapsack.cheapest(barred - charges)
+            least, fleets = self._knapsack.cheapest(barred - charges, exact)
             wanted, wanted_t = (fleets[:, None, :] == sizes).astype(float), region.standing_t(fleets).sum(axis=0)
             floors = offered.base + least
         lacking_t = wanted_t - region.standing_t(paths.sizes).sum(axis=0)
@@ -92,7 +92,7 @@ class Dual:
 
         def evaluate(trial: Floats) -> tuple[float, Floats]:
             nonlocal seen
-            relaxation, slope, used = self._evaluate(trial, spells, barred)
+            relaxation, slope, used = self._evaluate(trial, spells, barred, exact=False)
             seen += 1
             usage[:] += max(1 / seen, 0.02) * (used - usage)
             return relaxation.bound, slope
@@ -102,4 +102,4 @@ class Dual:
             if ascent.bound >= search.good_enough or search.out_of_time():
                 break
             ascent.step(search.cost)
-        return Summit(self._evaluate(ascent.point, spells, barred)[0], ascent.point, usage)
+        return Summit(self._evaluate(ascent.point, spells, barred, exact=True)[0], ascent.point, usage)

@@ -55,7 +55,9 @@ class Search:
     def proven(self) -> bool:
         return self.bound >= self.good_enough
 
-    def out_of_time(self, ) -> bool:
+    def out_of_time(
+        self,
+    ) -> bool:
         self.timed_out |= self.solver.remaining_s <= self._spare_s
         return self.timed_out
 

@@ -63,9 +63,10 @@ def _bottleneck(region: Region, t: int, fleet: Ints, flows_t: Floats, left_t: Fl
     if len(standing):
         room_t = region.capacity_t[standing, fleet[standing]].sum()
         reach = f"only {_some([region.plants[j] for j in standing])}, with room for {_tonnes(room_t)}"
+    waste_t = region.waste_t[t, areas].sum()
     return (
-        f"In {region.years[t]}, {_tonnes(left_t.sum())} cannot be treated: the {_tonnes(region.waste_t[t, areas].sum())}"
-        f" from {names} can reach {reach} (rule all_waste_is_treated)."
+        f"In {region.years[t]}, {_tonnes(left_t.sum())} cannot be treated: the {_tonnes(waste_t)} "
+        f"from {names} can reach {reach} (rule all_waste_is_treated)."
     )
 
 

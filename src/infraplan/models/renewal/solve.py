@@ -20,8 +20,8 @@ from infraplan.outcome import Outcome
 from infraplan.seam import Inputs, Problem, Solution
 from infraplan.solver import Solver
 
-MAX_FLEET_YEARS = 2_000_000
-"""Up to this many fleets × years, all plants are searched at once."""
+MAX_FLEET_YEARS = 6_000_000
+"""Up to this many fleets × years, all plants are searched at once: eleven of two sizes over 30 years."""
 SMALL_MILP_FLOWS = 4_000
 """Up to this many routes × years, SCIP closes a gap sooner than branching on the relaxation does."""
 MAX_MILP_FLOWS = 60_000
@@ -45,7 +45,7 @@ def solve(problem: Problem[Parameters], solver: Solver) -> Solution:
         search.bound = search.cost
         return _solution(search, "shortest paths and least-cost flows, with every size fixed")
     flows = np.isfinite(region.haul_per_t).sum() * len(region.years)
-    if fleet_count(search.allowed[undecided]) * max(len(region.years), 30) <= MAX_FLEET_YEARS:
+    if fleet_count(search.allowed[undecided]) * max(len(region.years), len(region.areas) // 4, 30) <= MAX_FLEET_YEARS:
         relaxation = _all_at_once(search, undecided)
         method = "Lagrangian bound and dynamic programming over all plants"
     else:
@@ -61,11 +61,11 @@ def complete(problem: Problem[Parameters], plan: Inputs[Parameters], solver: Sol
     """Choose the flows, and any size that the user's plan leaves empty."""
     if issues := list(action_issues(plan, "actions", problem.tables["plants"], problem.tables["sizes"])):
         raise InputError(issues)
-    bound = fix_until(problem, plan.tables["actions"], problem.parameters.last_year)
-    solution = solve(bound, solver)
+    held = fix_until(problem, plan.tables["actions"], problem.parameters.last_year)
+    solution = solve(held, solver)
     if solution.outcome.has_plan:
         return solution
-    return replace(solution, explanation=tuple(reasons(bound, own_plan=True)))
+    return replace(solution, explanation=tuple(reasons(held, own_plan=True)))
 
 
 def explain(problem: Problem[Parameters], solver: Solver) -> Iterator[str]:

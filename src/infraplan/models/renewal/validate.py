@@ -10,11 +10,16 @@ from infraplan.models.renewal.derive import plant_coordinates, size_options
 from infraplan.models.renewal.inputs import Parameters
 from infraplan.seam import Inputs
 
+MAX_PLANTS = 1_000
 MAX_SIZES = 20
+MAX_ROUTES = 300_000
+"""Plants × areas."""
 MAX_FLOWS = 10_000_000
 """Plants × areas × years."""
 MAX_LIVES = 10_000_000
 """Plants × the most sizes of any plant × years²."""
+MILP_SHARE = 20
+"""With `method: milp`, the limits on flows and lives are this many times lower."""
 
 
 def validate(inputs: Inputs[Parameters]) -> Iterator[Issue]:
@@ -71,13 +76,18 @@ def _model_size(inputs: Inputs[Parameters], sizes: pd.DataFrame, areas: int) -> 
             yield inputs.issue("sizes", message, cure)
         else:
             yield inputs.study_issue("parameters.size_options_t_per_day", message, cure)
-    cure = "Split the region, or plan fewer years."
-    if plants * areas * years > MAX_FLOWS:
-        message = f"{plants:,} plants × {areas:,} areas × {years} years is over the limit of {MAX_FLOWS:,}."
-        yield inputs.issue("plants", message, cure)
-    if plants * most * years**2 > MAX_LIVES:
-        message = f"{plants:,} plants × {most} sizes × {years}² years is over the limit of {MAX_LIVES:,}."
-        yield inputs.issue("plants", message, cure)
+    share = MILP_SHARE if inputs.parameters.method == "milp" else 1
+    measures = {
+        f"{plants:,} plants": (plants, MAX_PLANTS),
+        f"{plants:,} plants × {areas:,} areas": (plants * areas, MAX_ROUTES),
+        f"{plants:,} plants × {areas:,} areas × {years} years": (plants * areas * years, MAX_FLOWS // share),
+        f"{plants:,} plants × {most} sizes × {years}² years": (plants * most * years**2, MAX_LIVES // share),
+    }
+    cure = "Split the region, or plan fewer years." + (" `method: auto` takes larger ones." if share > 1 else "")
+    for what, (size, limit) in measures.items():
+        if size > limit:
+            yield inputs.issue("plants", f"The model is too large: {what} is over the limit of {limit:,}.", cure)
+            break
 
 
 def _needs(inputs: Inputs[Parameters], keys: Sequence[str], purpose: str, otherwise: str) -> Iterator[Issue]:
