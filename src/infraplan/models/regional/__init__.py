@@ -1,0 +1,1 @@
+"""Routes, capacity and shared regions for a city's waste."""

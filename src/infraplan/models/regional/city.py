@@ -1,0 +1,198 @@
+"""The derived tables as plain objects, which the formulation can index quickly."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from infraplan.models.regional.inputs import Parameters
+from infraplan.seam import Problem
+
+Regions = Mapping[tuple[str, int], str]
+"""(district, year) → the incinerator that it joins. A district that stands alone is absent."""
+
+Openings = Mapping[str, int]
+"""New facility → the year in which it is built. A site that stays empty is absent."""
+
+
+@dataclass(frozen=True)
+class Site:
+    """A facility or a place for one. Amounts are in t/day, and a missing limit is infinite."""
+
+    name: str
+    kind: str
+    role: str
+    district: str | None
+    """None for a facility that is open to all."""
+    yields: Mapping[str, Mapping[str, float]]
+    """Type taken in → type put out → share."""
+    first_year: int
+    capacity: float = math.inf
+    min_capacity: float = 0.0
+    max_capacity: float = math.inf
+    usable_share: float = 1.0
+    min_intake: float = 0.0
+    net_cost_per_t: float = 0.0
+    fixed_build_cost: float = 0.0
+    build_cost: float = 0.0
+    expansion_cost: float = 0.0
+
+    @property
+    def is_new(self) -> bool:
+        return self.capacity == 0
+
+    @property
+    def max_intake(self) -> float:
+        return self.usable_share * self.max_capacity
+
+    @cached_property
+    def outputs(self) -> list[str]:
+        return list(dict.fromkeys(made for shares in self.yields.values() for made in shares))
+
+
+class Supply(NamedTuple):
+    """What a district hands to the public system, in t/day."""
+
+    small_truck: float = 0.0
+    direct: float = 0.0
+
+
+class Route(NamedTuple):
+    origin_type: str
+    origin: str
+    destination: str
+
+
+@dataclass(frozen=True)
+class City:
+    parameters: Parameters
+    districts: list[str]
+    discount: dict[int, float]
+    budgets: dict[int, float]
+    sites: dict[str, Site]
+    supplies: dict[tuple[str, str, int], Supply]
+    haul_factors: dict[str, float]
+    market_prices: dict[str, float]
+    combustible: list[str]
+    route_cost_per_t: dict[Route, float]
+    neighbours: dict[str, list[str]]
+    source_income: float
+    """Present value of what dealers buy at the source. No decision changes it."""
+    money_unit: float
+    """A power of ten that brings the yearly cost of one t/day near 10, whatever the currency."""
+
+    @property
+    def years(self) -> list[int]:
+        return list(self.discount)
+
+    @property
+    def waste_types(self) -> list[str]:
+        return list(self.haul_factors)
+
+    @property
+    def incinerators(self) -> list[Site]:
+        return [site for site in self.sites.values() if site.role == "incinerator"]
+
+    @property
+    def stages(self) -> list[list[int]]:
+        """The years, split wherever a facility becomes available. Hauls change little within such a stage."""
+        starts = sorted({self.years[0], *(site.first_year for site in self.sites.values())} & set(self.years))
+        return [list(range(start, end)) for start, end in pairwise([*starts, self.years[-1] + 1])]
+
+    @property
+    def single_years(self) -> list[list[int]]:
+        return [[year] for year in self.years]
+
+    @cached_property
+    def collected(self) -> dict[int, float]:
+        """All that the districts hand over, by year."""
+        totals = dict.fromkeys(self.years, 0.0)
+        for (_, _, year), supply in self.supplies.items():
+            totals[year] += sum(supply)
+        return totals
+
+    def supply(self, district: str, waste_type: str, year: int) -> Supply:
+        return self.supplies.get((district, waste_type, year), Supply())
+
+    def duty(self, district: str, year: int) -> float:
+        """Return the t/day that a district must send to its region's incinerator."""
+        return sum(self.supply(district, waste_type, year).direct for waste_type in self.combustible)
+
+    def shared_citywide(self) -> "City":
+        return replace(self, parameters=self.parameters.model_copy(update={"sharing": "citywide"}))
+
+    def part(self, districts: list[str]) -> "City":
+        """Return some districts as if they had the budget and the landfills, at full size, to themselves."""
+        sites = {name: site for name, site in self.sites.items() if site.district in districts}
+        for name, site in self.sites.items():
+            if site.district is None:
+                sites[name] = replace(site, capacity=site.max_capacity, min_intake=0.0)
+        origins = {"district": set(districts), "facility": set(sites)}
+        routes = {
+            route: cost
+            for route, cost in self.route_cost_per_t.items()
+            if route.destination in sites and route.origin in origins[route.origin_type]
+        }
+        return replace(self, districts=districts, sites=sites, route_cost_per_t=routes, source_income=0.0)
+
+
+def read_city(problem: Problem[Parameters]) -> City:
+    parameters = problem.parameters
+    rows: dict[str, list[Any]] = {name: list(frame.itertuples()) for name, frame in problem.tables.items()}
+    yields: dict[str, dict[str, dict[str, float]]] = {}
+    for row in rows["yields"]:
+        shares = yields.setdefault(row.kind, {}).setdefault(row.input_type, {})
+        if row.output_share > 0:
+            shares[row.output_type] = row.output_share
+    neighbours: dict[str, list[str]] = {row.district: [] for row in rows["districts"]}
+    for row in rows["neighbours"]:
+        neighbours[row.district].append(row.neighbour)
+    discount = {row.year: row.discount_factor for row in rows["years"]}
+    types = rows["waste_types"]
+    source_prices = {row.waste_type: row.source_price_per_t for row in types}
+    sold = sum(discount[row.year] * row.sold_t_per_day * source_prices[row.waste_type] for row in rows["supply"])
+    sites = {row.facility: _site(row, yields[row.kind], parameters) for row in rows["facilities"]}
+    per_t = [*(row.cost_per_t for row in rows["routes"]), *(abs(site.net_cost_per_t) for site in sites.values())]
+    return City(
+        parameters=parameters,
+        districts=list(neighbours),
+        discount=discount,
+        budgets={row.year: row.budget for row in rows["years"] if not math.isnan(row.budget)},
+        sites=sites,
+        supplies={
+            (row.district, row.waste_type, row.year): Supply(row.small_truck_t_per_day, row.direct_t_per_day)
+            for row in rows["supply"]
+        },
+        haul_factors={row.waste_type: row.haul_factor for row in types},
+        market_prices={row.waste_type: row.market_price_per_t for row in types if row.market_price_per_t >= 0},
+        combustible=[row.waste_type for row in types if row.combustible],
+        route_cost_per_t={
+            Route(row.origin_type, row.origin, row.destination): row.cost_per_t for row in rows["routes"]
+        },
+        neighbours=neighbours,
+        source_income=parameters.days_per_year * sold,
+        money_unit=10.0 ** math.floor(math.log10(parameters.days_per_year * (max(per_t) or 1)) - 1),
+    )
+
+
+def _site(row: Any, yields: Mapping[str, Mapping[str, float]], parameters: Parameters) -> Site:
+    is_landfill, unlimited = row.role == "landfill", math.isnan(row.capacity_t_per_day)
+    return Site(
+        name=row.facility,
+        kind=row.kind,
+        role=row.role,
+        district=None if is_landfill else row.district,
+        yields=yields,
+        first_year=row.first_year,
+        capacity=math.inf if unlimited else row.capacity_t_per_day,
+        min_capacity=row.min_capacity_t_per_day if row.capacity_t_per_day == 0 else 0.0,
+        max_capacity=math.inf if unlimited else row.max_capacity_t_per_day,
+        usable_share=row.usable_share,
+        min_intake=row.min_intake_t_per_day,
+        net_cost_per_t=row.operating_cost_per_t - row.income_per_t + is_landfill * parameters.landfill_fee_per_t,
+        fixed_build_cost=row.fixed_build_cost,
+        build_cost=row.build_cost_per_t_per_day,
+        expansion_cost=row.expansion_cost_per_t_per_day,
+    )

@@ -1,0 +1,237 @@
+"""Who may share with whom: given beforehand, or chosen by the model."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, combinations
+from typing import Any
+
+import pyomo.core as pyo
+
+from infraplan.models.regional.city import City, Regions, Route, Site
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Districts that pool their facilities in one year. Each member's value is 1 or an expression for "is in it"."""
+
+    members: dict[str, Any]
+    incinerator: str | None = None
+
+
+class Sharing(ABC):
+    @abstractmethod
+    def zones(self, year: int) -> list[Zone]: ...
+
+    @abstractmethod
+    def together(self, one: str, other: str, year: int) -> Any:
+        """Return 1, 0 or an expression for whether two different districts share their facilities."""
+
+    def present(self, district: str | None) -> Any:
+        """Return the share of a district, with its waste and its facilities, that is in the model."""
+        return 1
+
+    def suggest(self, regions: Regions) -> None:
+        """Set the binaries, if there are any, to these regions."""
+        return
+
+    def chosen(self) -> Regions:
+        """Return the regions of a solved model."""
+        return {}
+
+
+class GivenRegions(Sharing):
+    """Regions that are known. With none, every district stands alone, unless the whole city shares."""
+
+    def __init__(self, city: City, regions: Regions) -> None:
+        self.city, self.regions = city, regions
+        self.citywide = city.parameters.sharing == "citywide"
+
+    def zones(self, year: int) -> list[Zone]:
+        if self.citywide:
+            return [Zone(dict.fromkeys(self.city.districts, 1))]
+        alone = [Zone({district: 1}) for district in self.city.districts if (district, year) not in self.regions]
+        joined: dict[str, dict[str, Any]] = defaultdict(dict)
+        for district in self.city.districts:
+            if (district, year) in self.regions:
+                joined[self.regions[district, year]][district] = 1
+        return [*alone, *(Zone(members, incinerator) for incinerator, members in joined.items())]
+
+    def together(self, one: str, other: str, year: int) -> int:
+        region = self.regions.get((one, year))
+        return int(self.citywide or (region is not None and region == self.regions.get((other, year))))
+
+    def chosen(self) -> Regions:
+        return self.regions
+
+
+class Term:
+    """An incinerator and the years through which its region stays the same."""
+
+    def __init__(self, city: City, site: Site, years: Sequence[int]) -> None:
+        assert site.district is not None
+        self.city, self.site, self.host, self.years = city, site, site.district, years
+        self.duties = {
+            district: [city.duty(district, year) for year in years]
+            for district in city.districts
+            if Route("district", district, site.name) in city.route_cost_per_t
+        }
+
+    def fits(self, districts: Sequence[str]) -> bool:
+        loads = zip(*(self.duties[district] for district in districts), strict=True)
+        return all(sum(load) <= self.site.max_intake * (1 + 1e-9) for load in loads)
+
+    def next_to(self, district: str) -> list[str]:
+        near = self.city.neighbours[district] if self.city.parameters.contiguous_regions else self.city.districts
+        return [other for other in near if other in self.duties and other != district]
+
+    @cached_property
+    def reach(self) -> list[str]:
+        """Return the districts, host first, to which a chain of neighbours leads that the incinerator can take."""
+        lightest, queue = {self.host: sum(self.duties[self.host])}, [self.host]
+        for district in queue:
+            for other in self.next_to(district):
+                load = lightest[district] + sum(self.duties[other])
+                within = load <= len(self.years) * self.site.max_intake * (1 + 1e-9)
+                if within and load < lightest.get(other, float("inf")) and self.fits([self.host, other]):
+                    lightest[other] = load
+                    queue.append(other)
+        return list(lightest)
+
+    @cached_property
+    def most_guests(self) -> int:
+        loads = accumulate(sum(self.duties[d]) for d in sorted(self.reach[1:], key=lambda d: sum(self.duties[d])))
+        room = len(self.years) * self.site.max_intake * (1 + 1e-9) - sum(self.duties[self.host])
+        return max(sum(load <= room for load in loads), 1)
+
+    def rings_around(self, guest: str) -> Iterator[list[str]]:
+        """Yield sets of districts of which every chain from the guest to the host must cross one."""
+        for start, end in ((guest, self.host), (self.host, guest)):
+            inside = {start}
+            while ring := [d for d in self.reach if d not in inside and inside.intersection(self.next_to(d))]:
+                if end in ring:
+                    break
+                inside.update(ring)
+                beyond, queue = {end}, [end]
+                for district in queue:
+                    fresh = [d for d in self.next_to(district) if d in self.reach and d not in inside | beyond]
+                    beyond.update(fresh)
+                    queue += fresh
+                yield [district for district in ring if beyond.intersection(self.next_to(district))]
+
+
+class OneRegion(Sharing):
+    """The districts that `model.present` marks, and no others. They stand alone outside the term, or without one."""
+
+    def __init__(self, model: Any, city: City, term: Term | None) -> None:
+        model.present = pyo.Var(city.districts)
+        self.members, self.term = dict(model.present.items()), term
+
+    def zones(self, year: int) -> list[Zone]:
+        if self.term and year in self.term.years:
+            return [Zone(self.members, self.term.site.name)]
+        return [Zone({district: share}) for district, share in self.members.items()]
+
+    def together(self, one: str, other: str, year: int) -> int:
+        return int(self.term is not None and year in self.term.years)
+
+    def present(self, district: str | None) -> Any:
+        return 1 if district is None else self.members[district]
+
+
+class RegionChoice:
+    """Adds to a model the binaries `joins[term, district]`, and the rules that make each term's districts a region."""
+
+    def __init__(self, model: Any, city: City, fixed: bool) -> None:
+        self.model, self.city = model, city
+        model.joins = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+        model.auxiliary = pyo.VarList(bounds=(0, 1))
+        for name in ("one_region", "host_joins", "duties_fit", "in_one_piece"):
+            model.add_component(name, pyo.ConstraintList())
+        self.terms = [term for term in _terms(city, fixed) if len(term.reach) > 1]
+        self.members = [{d: model.joins[number, d] for d in term.reach} for number, term in enumerate(self.terms)]
+        for term, joins in zip(self.terms, self.members, strict=True):
+            self._add_region(term, joins)
+        for district in city.districts:
+            for year in city.years[-1:] if fixed else city.years:
+                if len(choices := self.choices(district, year)) > 1:
+                    model.one_region.add(sum(choices) <= 1)
+
+    def _add_region(self, term: Term, joins: dict[str, Any]) -> None:
+        model, guests = self.model, term.reach[1:]
+        for guest in guests:
+            model.host_joins.add(joins[guest] <= joins[term.host])
+        if term.site.max_intake < float("inf"):
+            for duties in zip(*(term.duties[district] for district in joins), strict=True):
+                load = pyo.quicksum(duty * choice for duty, choice in zip(duties, joins.values(), strict=True))
+                model.duties_fit.add(load <= term.site.max_intake * joins[term.host])
+        if self.city.parameters.contiguous_regions:
+            # The host sends one token to each guest, across borders between members only.
+            tokens = {(a, b): model.auxiliary.add() for a in joins for b in term.next_to(a) if b in guests}
+            for guest in guests:
+                near = [other for other in term.next_to(guest) if other in joins]
+                arriving = pyo.quicksum(tokens[other, guest] for other in near)
+                leaving = pyo.quicksum(tokens[guest, other] for other in near if other != term.host)
+                model.in_one_piece.add(term.most_guests * (arriving - leaving) == joins[guest])
+                model.in_one_piece.add(arriving <= joins[guest])
+                for ring in term.rings_around(guest):
+                    model.in_one_piece.add(joins[guest] <= pyo.quicksum(joins[other] for other in ring))
+
+    def _current(self, year: int) -> list[tuple[Term, dict[str, Any]]]:
+        return [(term, joins) for term, joins in zip(self.terms, self.members, strict=True) if year in term.years]
+
+    def choices(self, district: str, year: int) -> list[Any]:
+        return [joins[district] for _, joins in self._current(year) if district in joins]
+
+    def suggest(self, regions: Regions) -> None:
+        for term, joins in zip(self.terms, self.members, strict=True):
+            for district, choice in joins.items():
+                choice.value = int(regions.get((district, term.years[0])) == term.site.name)
+
+    def chosen(self) -> Regions:
+        """Read the regions from a solved model. A host without guests stands alone, which only frees it."""
+        regions: dict[tuple[str, int], str] = {}
+        for term, joins in zip(self.terms, self.members, strict=True):
+            members = [district for district, choice in joins.items() if choice.value > 0.5]
+            if len(members) > 1:
+                regions |= {(district, year): term.site.name for district in members for year in term.years}
+        return regions
+
+
+class FreeRegions(RegionChoice, Sharing):
+    """Regions chosen within the whole model. Hauls between two districts need their variable for sharing."""
+
+    def __init__(self, model: Any, city: City) -> None:
+        super().__init__(model, city, city.parameters.fixed_regions)
+        model.both_join = pyo.ConstraintList()
+        self._pairs: dict[tuple[frozenset[str], int], list[Any]] = defaultdict(list)
+        for term, joins in zip(self.terms, self.members, strict=True):
+            for one, other in combinations(joins, 2):
+                if one == term.host:
+                    shares = joins[other]
+                elif term.fits([term.host, one, other]):
+                    shares = model.auxiliary.add()
+                    model.both_join.add(shares <= joins[one])
+                    model.both_join.add(shares <= joins[other])
+                else:
+                    continue
+                for year in term.years:
+                    self._pairs[frozenset((one, other)), year].append(shares)
+
+    def zones(self, year: int) -> list[Zone]:
+        alone = [Zone({district: 1 - sum(self.choices(district, year))}) for district in self.city.districts]
+        return [*alone, *(Zone(joins, term.site.name) for term, joins in self._current(year))]
+
+    def together(self, one: str, other: str, year: int) -> Any:
+        return sum(self._pairs.get((frozenset((one, other)), year), ()))
+
+
+def _terms(city: City, fixed: bool) -> Iterator[Term]:
+    for site in city.incinerators:
+        years = [year for year in city.years if year >= site.first_year]
+        if years and fixed:
+            yield Term(city, site, years)
+        else:
+            yield from (Term(city, site, [year]) for year in years)
