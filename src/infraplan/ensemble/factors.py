@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from infraplan.ensemble.spec import LISTED, EnsembleSpec, Range, Value
+from infraplan.ensemble.spec import LARGEST_WHOLE, LISTED, EnsembleSpec, Range, Value
 from infraplan.errors import suggest
 from infraplan.schema import ModelSpec
 from infraplan.study import Scenario, Study
@@ -61,7 +61,7 @@ def resolve_factor(study: Study, scenario: Scenario, spec: EnsembleSpec, name: s
         for key in keys:
             _require_column(scenario.model.spec, key, given)
         _require_multipliers(given)
-    elif not kinds <= {"parameters", "tables", "derived", SCENARIO}:
+    elif keys != (SCENARIO,) and not kinds <= {"parameters", "tables", "derived"}:
         known = [SCENARIO, *_usual_keys(scenario.model.spec)]
         near = [key for key in known if key.endswith(f".{keys[0]}")]
         message = "A key is `scenario` or begins with `parameters.`, `tables.` or `derived.`."
@@ -78,8 +78,12 @@ def resolve_factor(study: Study, scenario: Scenario, spec: EnsembleSpec, name: s
             raise Refused("It is not a number, so it has no low and high.", "List what to try under `values`.")
     else:
         raise Refused("Parameters take values and columns take factors.", "Vary them in separate entries.")
-    if whole and given.low is not None and given.high is not None and math.ceil(given.low) > math.floor(given.high):
-        raise Refused("It is a whole number, and none lies in the range.", "Give values for low and high, not factors.")
+    if whole and given.low is not None and given.high is not None:
+        if math.floor(given.high) <= math.ceil(given.low):
+            cure = "Give values of the parameter for low and high, not factors."
+            raise Refused("It is a whole number, and the range holds fewer than two.", cure)
+        if max(-given.low, given.high) > LARGEST_WHOLE:
+            raise Refused("The range is too large for a whole number.", "Narrow it.")
     return Factor(name, keys, given, base, whole, _levels(given, spec, whole))
 
 

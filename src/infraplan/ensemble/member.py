@@ -29,19 +29,25 @@ class Members:
     def problem(self, number: int, changes: Changes) -> Problem[Any]:
         """Raise InputError if the model refuses the member's inputs, and Refused if a key does not fit its table."""
         model, scenario = self.design.model, self._scenario(changes)
-        inputs = self.inputs[scenario]
-        values = {key: changes[factor.name] for factor, key in self._keys("parameters", changes)}
-        if values or any(self._keys("tables", changes)):
-            parameters = with_values(inputs.parameters, values) if values else inputs.parameters
-            inputs = replace(inputs, parameters=parameters, tables=self.scaled("tables", inputs, number, changes))
-            if issues := list(model.validation.validate(inputs)):
-                raise InputError(issues)
+        inputs = self.changed(self.inputs[scenario], number, changes)
+        if inputs is not self.inputs[scenario]:
             problem = derive(model, inputs)
         else:
             if scenario not in self._unchanged:
                 self._unchanged[scenario] = derive(model, inputs)
             problem = self._unchanged[scenario]
         return replace(problem, tables=self.scaled("derived", problem, number, changes))
+
+    def changed(self, inputs: Inputs[Any], number: int, changes: Changes) -> Inputs[Any]:
+        """Return the member's own inputs, validated, or the same object if no key touches them."""
+        values = {key: changes[factor.name] for factor, key in self._keys("parameters", changes)}
+        if not values and not any(self._keys("tables", changes)):
+            return inputs
+        parameters = _with_values(inputs.parameters, values) if values else inputs.parameters
+        inputs = replace(inputs, parameters=parameters, tables=self.scaled("tables", inputs, number, changes))
+        if issues := list(self.design.model.validation.validate(inputs)):
+            raise InputError(issues)
+        return inputs
 
     def values(self, changes: Changes) -> dict[str, Any]:
         """Return what the table of members shows of each key."""
@@ -75,7 +81,7 @@ class Members:
                 yield from ((factor, key) for key in factor.keys if key.partition(".")[0] == kind)
 
 
-def with_values(parameters: Settings, values: Mapping[str, Any]) -> Settings:
+def _with_values(parameters: Settings, values: Mapping[str, Any]) -> Settings:
     content = parameters.model_dump(mode="json")
     for key, value in values.items():
         _, *outer, last = key.split(".")

@@ -74,6 +74,7 @@ def _outcome(words: Wording, everyone: pd.DataFrame, found: pd.DataFrame, bars: 
         late = f" A time limit stopped {everyone['timed_out'].sum():,}." if everyone["timed_out"].any() else ""
         yield f"Of {len(everyone):,} members, there are {listing(parts)}.{late}"
     if objective.empty:
+        yield "None of them has a plan."
         return
     least, most = words.amount(objective.min()), words.amount(objective.max())
     if least == most:

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from infraplan.schema import Rate, Settings
 
@@ -12,6 +12,7 @@ Method = Literal["sweep", "grid", "random", "lhs", "sobol", "morris", "sobol_ind
 LISTED = ("sweep", "grid")
 SAMPLED = ("random", "lhs", "sobol")
 INDEXED = ("morris", "sobol_indices")
+LARGEST_WHOLE = 2**53
 
 
 class PathSpec(Settings):
@@ -53,6 +54,13 @@ class Range(Settings):
     """The keys that move together under this entry, whose own name is then free."""
     label: str | None = None
     """The name shown in the report."""
+
+    @field_validator("values")
+    @classmethod
+    def _storable(cls, values: list[Value] | None) -> list[Value] | None:
+        if any(isinstance(value, int) and abs(value) > LARGEST_WHOLE for value in values or ()):
+            raise ValueError("A whole number is too large to store. Write it with an exponent, such as 1e18.")
+        return values
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:

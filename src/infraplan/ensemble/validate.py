@@ -6,7 +6,7 @@ from typing import Any
 from infraplan.ensemble.design import Design, issue, resolve
 from infraplan.ensemble.draw import quantile
 from infraplan.ensemble.factors import Factor, Refused
-from infraplan.ensemble.member import Members, with_values
+from infraplan.ensemble.member import Members
 from infraplan.ensemble.spec import Value
 from infraplan.errors import InputError, Issue
 from infraplan.seam import Inputs, Problem
@@ -21,32 +21,32 @@ def problems(study: Study, name: str, inputs: Inputs[Any], problem: Problem[Any]
         design = resolve(study, name)
     except InputError as error:
         return error.issues
-    return [issue(study, name, key, message, cure) for key, message, cure in faults(design, inputs, problem)]
+    return [issue(study, name, key, message, cure) for key, message, cure in _faults(design, inputs, problem)]
 
 
-def faults(design: Design, inputs: Inputs[Any], problem: Problem[Any]) -> Iterator[tuple[str, str, str]]:
+def _faults(design: Design, inputs: Inputs[Any], problem: Problem[Any]) -> Iterator[tuple[str, str, str]]:
     """Try each key alone at its extremes. What fails only in combination is recorded member by member."""
     members = Members(design, {design.scenario: inputs})
     for factor in design.factors:
         for value in _extremes(factor):
             try:
-                if factor.kind == "parameters":
-                    with_values(inputs.parameters, dict.fromkeys(factor.keys, value))
-                members.scaled("tables", inputs, 0, {factor.name: value})
+                members.changed(inputs, 0, {factor.name: value})
                 members.scaled("derived", problem, 0, {factor.name: value})
             except Refused as error:
-                yield f"vary.{factor.name}", *error.args
+                yield f"vary.{factor.name}", error.args[0], error.args[1]
                 break
             except InputError as error:
-                # A rule between parameters may hold once the others have moved too.
-                own = [fault for fault in error.issues if fault.place != "parameters" or _moves_alone(design)]
+                # A rule between keys may hold once the others have moved too.
+                own = [
+                    one for one in error.issues if _moves_alone(design) or (not one.file and one.place in factor.keys)
+                ]
                 if own:
                     yield f"vary.{factor.name}", f"{value!r} is refused. {own[0].message}", "Change the range."
                     break
 
 
 def _moves_alone(design: Design) -> bool:
-    return design.method == "sweep" or sum(factor.kind in ("parameters", "scenario") for factor in design.factors) == 1
+    return design.method == "sweep" or sum(factor.kind != "derived" for factor in design.factors) == 1
 
 
 def _extremes(factor: Factor) -> list[Value]:

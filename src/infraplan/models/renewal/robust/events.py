@@ -12,14 +12,15 @@ KINDS = {"close": "closed", "rebuild": "rebuilt", "build": "built"}
 def first_years(numbers: pd.Series, plans: pd.DataFrame, action: str) -> pd.DataFrame:
     """Return the first year of the action by member and plant, or infinity for never."""
     years = plans[plans["action"] == action].groupby(["member", "plant"], sort=False)["year"].min().unstack()
-    return years.reindex(numbers).astype(float).fillna(np.inf)
+    return years.reindex(numbers).sort_index(axis=1).astype(float).fillna(np.inf)
 
 
 def swaps(years: pd.DataFrame) -> list[tuple[str, str, int, int]]:
-    """Return each pair of plants that comes in both orders, with how often each is first. Never counts as last."""
+    """Return each pair of plants that comes in both orders, with how often each is first where both act."""
     found = []
     for one, other in combinations(years.columns, 2):
-        before, after = int((years[one] < years[other]).sum()), int((years[one] > years[other]).sum())
+        lead = (years[other] - years[one])[np.isfinite(years[one]) & np.isfinite(years[other])]
+        before, after = int((lead > 0).sum()), int((lead < 0).sum())
         if before and after:
             found.append((one, other, before, after) if before >= after else (other, one, after, before))
     return sorted(found, key=lambda pair: -pair[3])

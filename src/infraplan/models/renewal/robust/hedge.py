@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,8 @@ def run(
     trusting = pricer.best(forecast)
     trusted = search.offer(trusting.until(until)) if trusting.outcome.has_plan else []
     bound, timed_out = search.run()
-    figures = {"futures": len(futures), "until_year": until, "criterion": settings.criterion, "timed_out": timed_out}
+    figures: dict[str, Any] = {"futures": len(futures), "until_year": until, "criterion": settings.criterion}
+    figures["timed_out"] = timed_out
     if not search.best:
         note = f"No one plan until {until} " + ("serves every future." if bound == math.inf else "was found in time.")
         return {"summary": summary(note, **figures, status="infeasible" if bound == math.inf else "no_solution")}

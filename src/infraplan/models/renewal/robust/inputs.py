@@ -18,7 +18,7 @@ class Analysis(Settings):
 
 class Commitment(Analysis):
     tolerance: Rate = 0.001
-    """The regret, as a share of a future's own least cost, up to which the forecast's plan counts as holding."""
+    """The regret, as a share of a future's own least cost, up to which the scenario's plan counts as holding."""
 
 
 class Hedge(Analysis):

@@ -1,6 +1,6 @@
 """What the report shows of a renewal ensemble: the questions of Agatsuma (2014), and then the analyses."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -29,10 +29,13 @@ def findings(
         years = _horizon(plans, study)
         firsts = {action: first_years(numbers, plans, action) for action in KINDS if action in set(plans["action"])}
         agreed = agreement(numbers, plans, years)
-        sentences.append(f"{_order_in_words(firsts)} {_agreement_in_words(agreed)}".strip())
+        # That plans part says little about what it costs to fix one, so the regret speaks where it is known.
+        alike = "" if "commitment" in analyses and agreed.min() < 1 else _agreement_in_words(agreed)
+        sentences.append(f"{_order_in_words(firsts) if agreed.min() < 1 else ''} {alike}".strip())
         if firsts:
             blocks += [_timing_chart(plans, len(numbers), years), _frequencies(firsts), _orders(firsts)]
-            blocks += _plans(numbers, plans, names) if len(numbers) <= MOST_LISTED else [_agreement_chart(agreed)]
+            few = len(numbers) <= MOST_LISTED
+            blocks.append(_plans(numbers, plans, names, agreed) if few else _agreement_chart(agreed))
     for name, tables in analyses.items():
         title, show = SHOWN[name]
         if note := tables["summary"]["note"].iloc[0]:
@@ -55,9 +58,15 @@ def _order_in_words(firsts: Mapping[str, pd.DataFrame]) -> str:
     nouns = {"close": "closures", "rebuild": "rebuilds", "build": "new plants"}
     swapped = {nouns[action]: bool(swaps(years)) for action, years in firsts.items()}
     stable, unstable = ([noun for noun in swapped if swapped[noun] is wanted] for wanted in (False, True))
+    order = f"The order of {listing(list(swapped))} is {'stable' if stable else 'not stable'}"
     if stable and unstable:
-        return f"The order of {listing(stable)} is stable, but that of {listing(unstable)} is not."
-    return f"The order of {listing(list(swapped))} is {'stable' if stable else 'not stable'}." if swapped else ""
+        order = f"The order of {listing(stable)} is stable, and that of {listing(unstable)} is not"
+    acts = pd.concat([np.isfinite(years) for years in firsts.values()], axis=1)
+    undecided = list(dict.fromkeys(acts.columns[~acts.all().to_numpy()]))
+    if not undecided:
+        return f"{order}."
+    whose = listing(undecided) if len(undecided) <= 3 else f"{len(undecided)} plants"
+    return f"{order}{', but' if stable and not unstable else ';'} what becomes of {whose} varies."
 
 
 def _agreement_in_words(agreed: pd.Series) -> str:
@@ -127,14 +136,15 @@ def _orders(firsts: Mapping[str, pd.DataFrame]) -> Grid:
             f"{one} is {KINDS[action]} ahead of {other} in {often:,} of them, and behind it in {seldom:,}."
             for one, other, often, seldom in swaps(years)[:2]
         ]
-    caption = "The order is stable if no two plants change places between members. Never counts as last. "
+    caption = "The order is stable if no two plants change places between the members in which both act. "
     frame = pd.DataFrame(rows, columns=["Plants are", "In this order (+ is the same year)", "Members"])
     return Grid("Whether the order is stable", frame, caption + (" ".join(pairs) or "None do."))
 
 
-def _plans(numbers: pd.Series, plans: pd.DataFrame, names: Mapping[int, str]) -> Iterator[Grid]:
+def _plans(numbers: pd.Series, plans: pd.DataFrame, names: Mapping[int, str], agreed: pd.Series) -> Grid:
     rows = [(names[number], *deeds(plans[plans["member"] == number])) for number in numbers]
-    yield Grid("Each member's plan", pd.DataFrame(rows, columns=["Member", "Closed", "Built or rebuilt"]))
+    frame = pd.DataFrame(rows, columns=["Member", "Closed", "Built or rebuilt"])
+    return Grid("Each member's plan", frame, _agreement_in_words(agreed))
 
 
 def _agreement_chart(agreed: pd.Series) -> Chart:
@@ -142,4 +152,4 @@ def _agreement_chart(agreed: pd.Series) -> Chart:
     trace["hovertemplate"] = "%{y:.0f} % through %{x}<extra></extra>"
     layout = {"height": 260, "xaxis": {"tickformat": "d"}, "yaxis": {"range": [0, 104], "ticksuffix": " %"}}
     caption = "The largest share of members whose plans are exactly alike from the first year through this one."
-    return Chart("How long the plans agree", [trace], layout, caption)
+    return Chart("How long the plans agree", [trace], layout, f"{caption} {_agreement_in_words(agreed)}")

@@ -36,11 +36,20 @@ def _commitment(tables: Tables, names: Mapping[int, str], study: StudyResults[An
     by_year = (regret["regret"] / regret["own_cost"].abs() * 100).groupby(regret["until_year"])
     lost = regret["cost"].isna().groupby(regret["until_year"]).sum()
     years, until = lost.index, head["holds_until_year"]
-    within = f"a regret of at most {_percent(head['tolerance'])} in each of {_futures(head['futures'])}"
-    if until < years[0]:
-        sentence = f"Not even the first year of the forecast's plan can be fixed at {within}."
+    futures, worst = _futures(head["futures"]), by_year.max() / 100
+    if until >= years[0]:
+        sentence = (
+            f"The scenario's plan can be fixed through {until}, at a regret of at most {_percent(head['tolerance'])} "
+            f"in each of {futures}."
+        )
+    elif lost.iloc[0]:
+        sentence = f"Fixing even the first year of the scenario's plan leaves no way forward in some of {futures}."
     else:
-        sentence = f"The forecast's plan can be fixed through {until}, at {within}."
+        last = years[lost == 0][-1]
+        sentence = (
+            f"Fixing the scenario's plan costs up to {_percent(worst.iloc[0])} in {futures} from the first year, and "
+            f"up to {_percent(worst[last])} through {last}"
+        ) + ("; any longer and some have no way forward." if lost.any() else ".")
     traces: list[dict[str, Any]] = [
         {"type": "scatter", "mode": "lines", "name": name, "x": years, "y": values, "line": {"shape": "hvh"}}
         | {"hovertemplate": "Fixed through %{x}: %{y:.3~r} %<extra></extra>"}
@@ -67,14 +76,21 @@ def _hedge(tables: Tables, names: Mapping[int, str], study: StudyResults[Any]) -
     head, regret = tables["summary"].iloc[0], tables["regret"]
     aim = "expected cost" if head["criterion"] == "expected_cost" else "worst regret"
     worst = regret.loc[regret["hedged_regret"].idxmax()]
-    which = "is the forecast's own" if head["same_as_forecast"] else "differs from the forecast's"
+    which = "is the scenario's own" if head["same_as_forecast"] else "differs from the scenario's"
     best = "best" if head["status"] == "optimal" else "best found"
     sentence = (
         f"The {best} common plan through {head['until_year']} {which}, and its regret is at most "
         f"{study.money(worst['hedged_regret'])}."
     )
     closed, built = deeds(tables["plan"])
-    bound = "no bound is proven" if pd.isna(head["bound"]) else f"no plan is below {study.money(head['bound'])}"
+    bound = "no bound is proven"
+    if pd.notna(head["bound"]):
+        slack = head["objective"] - head["bound"]
+        bound = (
+            "it is proven that no plan does better"
+            if slack <= 0
+            else f"no plan can beat it by over {study.money(slack)}"
+        )
     paragraphs = [
         f"To close: {closed}. To build or rebuild: {built}.",
         f"This plan through {head['until_year']} serves each of {_futures(head['futures'])}, and afterwards each goes "
@@ -84,14 +100,14 @@ def _hedge(tables: Tables, names: Mapping[int, str], study: StudyResults[Any]) -
         paragraphs.append("The time limit stopped the search, so another run may end elsewhere.")
     if failing := [names[number] for number in regret["member"][regret["forecast_cost"].isna()]]:
         whom = listing(failing) if len(failing) <= 3 else _futures(len(failing))
-        paragraphs.append(f"Keeping to the forecast's plan for as long would leave no plan for {whom}.")
+        paragraphs.append(f"Keeping to the scenario's plan for as long would leave no plan for {whom}.")
     size, unit = (MILLION, "million ") if regret["own_cost"].abs().min() >= 1e3 * MILLION else (1, "")
     unit = f" ({(unit + study.currency).strip()})" if unit or study.currency else ""
     frame = pd.DataFrame({"Future": regret["member"].map(names), "Weight (%)": (regret["weight"] * 100).round(1)})
     heads = {
         "own_cost": "Its own least cost",
         "hedged_regret": "Regret of the common plan",
-        "forecast_regret": "Regret of the forecast's plan",
+        "forecast_regret": "Regret of the scenario's plan",
     }
     frame = frame.assign(**{label + unit: regret[column] / size for column, label in heads.items()})
     caption = MEANING + (" A dash means that no plan is left." if failing else "")
