@@ -17,7 +17,7 @@ FITTED = """() => [...document.querySelectorAll(".chart")].every((chart) =>
   || chart.querySelector(".main-svg")?.width.baseVal.value === chart.clientWidth)"""
 
 FLAWED_CHARTS = """() => [...document.querySelectorAll(".chart")].flatMap((chart) => {
-  const marks = [...chart.querySelectorAll(".trace path, .trace text, .hm image, .contour path")];
+  const marks = [...chart.querySelectorAll(".trace path, .trace text, .hm image, .contour path, .sankey-link")];
   const seen = marks.some((mark) => { const box = mark.getBoundingClientRect(); return box.width || box.height; });
   const area = chart._fullLayout?._size;
   const flaw = !seen ? "shows no data"

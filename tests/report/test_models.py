@@ -26,19 +26,16 @@ def awkward_starter(model, folder):
     """Copy the starter, put AWKWARD before every name in its tables, and return the study and those names."""
     shutil.copytree(model.folder / "starter", folder)
     texts = [column for table in model.spec.tables for column in table.columns if column.kind == "text"]
-    free = {column.name for column in texts} - {column.name for column in texts if column.choices}
+    free = {column.name for column in texts if not column.choices}
+    keywords = {word for column in texts for word in (column.default, *column.choices)}
     files = {path: list(csv.reader(path.read_text("utf-8-sig").splitlines())) for path in folder.glob("*.csv")}
-    names = (
-        {
-            cell
-            for header, *rows in files.values()
-            for row in rows
-            for column, cell in zip(header, row, strict=False)
-            if column in free and any(letter.isalpha() for letter in cell)
-        }
-        - {column.default for column in texts}
-        - {field.default for field in model.spec.parameters.model_fields.values() if isinstance(field.default, str)}
-    )
+    names = {
+        cell
+        for header, *rows in files.values()
+        for row in rows
+        for column, cell in zip(header, row, strict=False)
+        if column in free and cell not in keywords and any(letter.isalpha() for letter in cell)
+    }
     for path, (header, *rows) in files.items():
         with path.open("w", encoding="utf-8", newline="") as stream:
             csv.writer(stream).writerows([header, *renamed(rows, names)])

@@ -31,13 +31,13 @@ def test_the_recommendation_comes_first_and_the_topics_follow_in_order():
 @pytest.mark.parametrize(
     ("fields", "sense", "said", "verdict"),
     [
-        ({}, "min", "It is proven that no plan has a lower total cost.", "proven best"),
+        ({}, "min", "it is proven that no plan has a lower total cost.", "proven best"),
         ({}, "max", "no plan has a higher total cost", "proven best"),
         ({"bound": 999.9588}, "min", "Yes, to within 0.0042 %", "proven within 0.0042 %"),
         (
             {"bound": 900},
             "min",
-            "up to 10 % better may exist, but no plan's total cost can be below about 900",
+            "10 % better may exist. Under the study's inputs, rules and priorities, no plan's total cost can be below",
             "within",
         ),
         ({"bound": 1100}, "max", "can be above about 1,100 yen", "within 10 %"),
@@ -84,6 +84,7 @@ def test_a_scenario_without_a_plan_is_flagged_at_the_top_and_explained_below():
         (1100, 1000, "min", "Your plan is 100 yen (10 %) worse than the solver's."),
         (900, 1000, "max", "Your plan is 100 yen (10 %) worse than the solver's."),
         (990, 1000, "min", "Your plan is 10 yen (1 %) better than the solver's."),
+        (900, 1000, "min", "Your plan's total cost is 100 yen (10 %) lower than the solver's."),
         (1000, 1000, "min", "Your plan is as good as the solver's."),
         (5, 0, "min", "Your plan is 5 yen worse than the solver's."),
         ("infeasible", 1000, "min", "Your plan cannot be carried out as written. South is too small."),
@@ -91,7 +92,7 @@ def test_a_scenario_without_a_plan_is_flagged_at_the_top_and_explained_below():
     ],
 )
 def test_a_users_plan_leads_with_how_much_worse_it_is(own, best, sense, said):
-    solved = result(best)
+    solved = result(best, 950 if sense == "min" else 1050)
     priced = result(own, None, best=solved.summary, explanation=["South is too small."])
     report = read(dossier({"own plan": priced, "base": solved}, sense=sense))
     assert report["recommendation"].startswith(f"Recommendation Your plan {said}")

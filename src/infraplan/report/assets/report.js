@@ -73,6 +73,8 @@
     drawnAt.set(chart, width);
     const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
     wrapNames(data, layout, width);
+    // A map keeps its shape, so on a phone it would float in empty space.
+    if (layout.yaxis.scaleanchor || layout.xaxis.scaleanchor) layout.height = Math.min(layout.height, width * 1.15);
     Plotly.newPlot(chart, data, { ...layout, width, template: template(width) }, config);
     // A legend and slanted labels add to the height, so that the plot keeps its own.
     const { t, b } = chart._fullLayout._size;

@@ -8,6 +8,8 @@ from infraplan.report.dossier import Dossier
 from infraplan.report.numbers import column_texts, percent_at_most
 from infraplan.report.parts import Cell, Column, Part, Table, Value, paragraph
 
+SCOPE = "Under the study's inputs, rules and priorities,"
+"""A model may rank another aim above its objective, and then its bound holds only among plans that meet that aim."""
 MAY_NOT_REPEAT = "A time limit stopped the search, so another run may not repeat this result exactly."
 
 
@@ -44,11 +46,11 @@ def in_words(dossier: Dossier, summary: Summary) -> list[str]:
         side, better = ("below", "lower") if spec.sense == "min" else ("above", "higher")
         bound = f"no plan's {spec.objective} can be {side} about {dossier.objective(summary.bound)}"
         if summary.gap <= ROUNDING:
-            claim = f"Yes, for these inputs. It is proven that no plan has a {better} {spec.objective}."
+            claim = f"Yes. {SCOPE} it is proven that no plan has a {better} {spec.objective}."
         elif summary.status == "optimal":
-            claim = f"Yes, to within {percent_at_most(summary.gap)}, for these inputs. It is proven that {bound}."
+            claim = f"Yes, to within {percent_at_most(summary.gap)}. {SCOPE} it is proven that {bound}."
         else:
-            claim = f"Perhaps not. A plan up to {percent_at_most(summary.gap)} better may exist, but {bound}."
+            claim = f"Perhaps not. A plan up to {percent_at_most(summary.gap)} better may exist. {SCOPE} {bound}."
     lines = [f"{claim} A separate check confirmed that the plan keeps every rule."]
     return [*lines, MAY_NOT_REPEAT] if summary.timed_out else lines
 
@@ -58,8 +60,8 @@ def parts(dossier: Dossier) -> Iterator[Part]:
     yield paragraph(
         f"The bound is the {dossier.model.spec.objective} that, by proof, no plan can {side}. The gap runs from the "
         "plan to the bound: the most that further search could gain. Code that shares nothing with the solver then "
-        "tested each plan against every rule and added it up again. All this holds for the model and its inputs; it "
-        "does not show that the inputs are right."
+        "tested each plan against every rule and added it up again. All this holds for the study's inputs, rules "
+        "and priorities. It does not show that the inputs are right."
     )
     unit = f" ({dossier.objective_unit})" if dossier.objective_unit else ""
     columns = [

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from infraplan.outcome import Decision, Summary
 from infraplan.report.dossier import Dossier
-from infraplan.report.numbers import MISSING, YEARS, exact, is_number, percent
-from infraplan.report.parts import Cell, Column, Notice, Part, Table, Value, paragraph
+from infraplan.report.numbers import MISSING, YEARS, count, exact, is_number, percent
+from infraplan.report.parts import Cell, Column, Group, Notice, Part, Table, Value, paragraph
 from infraplan.report.sections.scenarios import decision_text
 from infraplan.study.spec import Comparison
 
@@ -26,7 +26,7 @@ def parts(dossier: Dossier) -> Iterator[Part]:
         return
     if dossier.spec.compared_with:
         yield paragraph(f"The published figures are from: {dossier.spec.compared_with}")
-    if dossier.overrides:
+    if any(not key.startswith("solver") for key in dossier.overrides):
         yield Notice("Inputs were changed for this run", ["A difference below may come from that change."], "warn")
     if rows := [_row(row, dossier.summaries[row.scenario]) for row in comparisons if row.scenario in dossier.summaries]:
         caption = "Where a row is marked calibrated, inputs were fitted to that figure, so agreement proves nothing."
@@ -34,7 +34,8 @@ def parts(dossier: Dossier) -> Iterator[Part]:
     if waiting := [row for row in comparisons if row.scenario not in dossier.summaries]:
         lines = [f"{row.finding}: {exact(row.published)} (scenario {row.scenario})" for row in waiting]
         commands = [dossier.command(name) for name in dict.fromkeys(row.scenario for row in waiting)]
-        yield Notice("Published figures whose scenario was not run", lines, commands=commands)
+        notice = Notice("To set our results beside these, run their scenarios", lines, commands=commands)
+        yield Group(f"Not compared: {count(len(waiting), 'published figure')}", [notice])
 
 
 def _row(row: Comparison, summary: Summary) -> list[Value | Cell]:

@@ -28,7 +28,8 @@ def parts(dossier: Dossier) -> Iterator[Part]:
         yield Notice("Changed for this run, and not in the study file", changes, "warn")
     if lead and lead != dossier.own_plan:
         summary = dossier.summaries[lead]
-        yield Notice("Is it the best plan?", proof.in_words(dossier, summary), proof.verdict(summary).badge, "proof")
+        question = "Is the solver's plan the best?" if dossier.own_plan else "Is it the best plan?"
+        yield Notice(question, proof.in_words(dossier, summary), proof.verdict(summary).badge, "proof")
         yield from _robustness(dossier)
     yield Notice("What does it rest on?", [assumptions.in_words(dossier)], anchor="assumptions")
     yield from _cautions(dossier)
@@ -60,14 +61,20 @@ def _own_plan(dossier: Dossier, own: Summary, best: Summary) -> list[str]:
     loss = (own.objective - best.objective) * (1 if spec.sense == "min" else -1)
     if abs(loss) <= ROUNDING * max(abs(best.objective), 1):
         return ["Your plan is as good as the solver's.", f"{yours}, and it keeps every rule."]
-    share = f" ({percent(abs(loss / best.objective))})" if best.objective else ""
-    lines = [
-        f"Your plan is {dossier.objective(abs(loss))}{share} {'worse' if loss > 0 else 'better'} than the solver's.",
-        f"{yours}, against {dossier.objective(best.objective)}. It keeps every rule.",
-    ]
-    if loss < 0:
-        lines.append("The search ended before it found so good a plan. Lower solver.gap or raise solver.time_limit_s.")
-    return lines
+    size, share = dossier.objective(abs(loss)), percent(abs(loss / best.objective)) if best.objective else ""
+    size = f"{size} ({share})" if share and dossier.objective_unit else share or size
+    against = f"{yours}, against {dossier.objective(best.objective)}. It keeps every rule."
+    if loss > 0:
+        return [f"Your plan is {size} worse than the solver's.", against]
+    if best.bound is not None and abs(loss) > abs(best.objective - best.bound):
+        return [
+            f"Your plan's {spec.objective} is {size} {'lower' if spec.sense == 'min' else 'higher'} than the solver's.",
+            against,
+            "That is beyond the solver's bound. So your plan either gives up something that the study ranks higher, or "
+            "lies outside the choices that the study lets the solver make. Compare the other figures of the two.",
+        ]
+    cure = "The search ended before it found so good a plan. Lower solver.gap or raise solver.time_limit_s."
+    return [f"Your plan is {size} better than the solver's.", against, cure]
 
 
 def _robustness(dossier: Dossier) -> Iterator[Notice]:
