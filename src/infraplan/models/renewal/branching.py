@@ -9,12 +9,12 @@ import numpy as np
 from infraplan.models.renewal.histories import possible, without
 from infraplan.models.renewal.improve import Improver
 from infraplan.models.renewal.knapsack import Knapsack
+from infraplan.models.renewal.region import Floats
 from infraplan.models.renewal.relaxation import Dual, Summit
 from infraplan.models.renewal.search import Search
 
 Bans = tuple[tuple[int, int, int], ...]
 NODE_STEPS = 80
-RETRIES = 3
 MAX_STORED = 50_000_000
 """The most numbers that the open nodes may hold."""
 
@@ -25,7 +25,6 @@ class Node:
     number: int
     bans: Bans = field(compare=False)
     summit: Summit = field(compare=False)
-    retries: int = 0
 
 
 class Tree:
@@ -56,40 +55,39 @@ class Tree:
         return summit
 
     def branch(self, root: Summit) -> None:
-        """Split the node of lowest bound, until the plan is proven or that node can be neither split nor raised."""
+        """Split the node of lowest bound, until the plan is proven."""
         search, numbers, patience = self._search, count(1), len(self._search.region.plants)
         nodes = [Node(root.relaxation.bound, 0, (), root)]
         for split in range(MAX_STORED // (4 * len(root.point))):
-            if search.proven or search.out_of_time():
+            if not nodes or search.proven or search.out_of_time():
                 break
             node = heapq.heappop(nodes)
+            spells, usage = without(search.spells, node.bans), node.summit.usage
             if split < 2 or split % 10 == 0:
-                self._improver.follow(without(search.spells, node.bans), node.summit, patience)
+                self._improver.follow(spells, node.summit, patience)
                 search.note(f"{split} splits")
-            halves = self._halves(node)
-            if not halves:
-                # The relaxation has settled on one plan, so only the climb is unfinished.
-                search.offer(node.summit.usage.argmax(axis=1))
-                if node.retries == RETRIES:
-                    break
-            steps, stride, retries = (NODE_STEPS, 0.007, 0) if halves else (4 * NODE_STEPS, 0.3, node.retries + 1)
-            for bans in halves or [node.bans]:
-                summit = self._dual.climb(without(search.spells, bans), node.summit.point, steps, stride)
+            allowed = possible(spells)
+            undecided = allowed & (allowed.sum(axis=1, keepdims=True) > 1)
+            doubt, steps, stride = np.minimum(usage, 1 - usage) * undecided, NODE_STEPS, 0.007
+            if not doubt[:, 1:].any():
+                # The relaxation has settled on one plan, so its climb is unfinished, or no other plan is left.
+                search.offer((allowed + usage).argmax(axis=1))
+                doubt, steps, stride = 1.0 * undecided, 2 * NODE_STEPS, 0.3
+            for bans in self._halves(doubt):
+                summit = self._dual.climb(without(spells, bans), node.summit.point, steps, stride)
                 bound = max(summit.relaxation.bound, node.bound)
-                heapq.heappush(nodes, Node(bound, next(numbers), bans, summit, retries))
-            search.bound = max(search.bound, min(nodes[0].bound, search.cost))
+                if bound < search.cost:
+                    heapq.heappush(nodes, Node(bound, next(numbers), node.bans + bans, summit))
+            search.bound = max(search.bound, min(nodes[0].bound, search.cost) if nodes else search.cost)
         search.note("branching on the relaxation")
 
-    def _halves(self, node: Node) -> list[Bans]:
+    def _halves(self, doubt: Floats) -> list[Bans]:
         """Split on the plant and size with the most capacity in doubt, in the middle of its doubtful years."""
-        region, usage = self._search.region, node.summit.usage
-        allowed = possible(without(self._search.spells, node.bans))
-        open_choice = allowed & (allowed.sum(axis=1, keepdims=True) > 1)
-        doubt_t = np.minimum(usage, 1 - usage) * open_choice * region.capacity_t[:, :, None] * region.discount
-        if not doubt_t.max() > 0:
+        region = self._search.region
+        doubt_t = doubt * region.capacity_t[:, :, None] * region.discount
+        if not doubt_t.any():
             return []
         j, s = map(int, np.unravel_index(doubt_t.sum(axis=2).argmax(), doubt_t.shape[:2]))
         rising_t = doubt_t[j, s].cumsum()
         t = int(np.searchsorted(rising_t, rising_t[-1] / 2))
-        others = [(j, other, t) for other in range(usage.shape[1]) if other != s]
-        return [(*node.bans, (j, s, t)), (*node.bans, *others)]
+        return [((j, s, t),), tuple((j, other, t) for other in range(doubt.shape[1]) if other != s)]

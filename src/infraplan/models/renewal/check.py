@@ -150,12 +150,18 @@ def _test_capacity(problem: Problem[Parameters], schedule: pd.DataFrame, audit: 
 
 def _test_fixed(problem: Problem[Parameters], schedule: list[tuple[Any, ...]], audit: Audit) -> None:
     done = {(plant, year): (action, size) for plant, year, action, size, *_ in schedule}
-    for plant, year, wanted, wanted_size in _rows(problem.tables["fixed"], "plant", "year", "action", "size"):
+    built_in = {plant: year for plant, year, action, *_ in reversed(schedule) if action == "build"}
+    fixed = list(_rows(problem.tables["fixed"], "plant", "year", "action", "size"))
+    for plant, year, wanted, wanted_size in fixed:
         action, size = done[plant, year]
         if wanted in BUILDING:
             holds = action in BUILDING and (pd.isna(wanted_size) or size == wanted_size)
+        elif wanted == "absent":
+            holds = action in ("absent", "close")
+            if built_in.get(plant, math.inf) < year:
+                holds &= any(row[0] == plant and row[1] < year and row[2] != "absent" for row in fixed)
         else:
-            holds = action == wanted or (wanted, action) == ("absent", "close")
+            holds = action == wanted
         audit.require(holds, "fixed_decisions", f"The plan departs from the fixed '{wanted}' of {plant} in {year}.")
 
 

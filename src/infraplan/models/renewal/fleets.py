@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from infraplan.models.renewal.region import SLACK, Flags, Floats, Ints, Region
+from infraplan.models.renewal.region import SLACK, Flags, Floats, Ints
 from infraplan.models.renewal.transport import Transport, offers
 
 

@@ -81,7 +81,8 @@ ACTION_COLUMNS = (
         "action",
         "text",
         "What happens at the start of the year. `keep`: the plant runs on as it is. `rebuild` or `build`: a new plant "
-        "runs from this year. `close`: it closes for good. `absent`: no plant stands on the site.",
+        "runs from this year. `close`: it closes for good. `absent`: no plant stands; on a candidate site that no "
+        "earlier row has running, none has been built yet.",
         choices=("keep", "rebuild", "build", "close", "absent"),
     ),
     Column("size", "text", "The size that is built. If it is empty, the best one is chosen.", required=False),

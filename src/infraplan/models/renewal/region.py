@@ -144,13 +144,17 @@ def _lives(
 def _apply_fixed(
     lives: Lives, fixed: pd.DataFrame, plants: pd.Index, names: list[list[str | None]], first_year: int
 ) -> None:
-    for row in fixed.itertuples():
+    has_stood = lives.start > 0
+    for row in fixed.sort_values("year", kind="stable").itertuples():
         j, t = plants.get_loc(row.plant), row.year - first_year
         first, later, closing, candidate = lives.first[j], lives.later[j], lives.closing[j], lives.start[j] == 0
+        if row.action == "absent" and not has_stood[j]:
+            later[:, : t + 1] = np.inf
+            continue
+        has_stood[j] = True
         if row.action != "keep":
             later[:, :t, t + 1 :] = np.inf
-            if not candidate or row.action != "absent":
-                first[t + 1 :] = np.inf
+            first[t + 1 :] = np.inf
         if row.action in ("build", "rebuild"):
             closing[: t + 1] = np.inf
             if pd.notna(row.size):

@@ -132,7 +132,9 @@ class FewPlants:
                 ascent.step(search.cost)
             self.bound = max(self.bound, ascent.bound)
             for _ in range(effort.repricings):
-                if self.bound >= self._good_enough or search.out_of_time() or not self._sweep(ascent.point, width):
+                # Sweeping again is cheap, and spares ensembles the noise of plans that are only nearly the best.
+                settled = self.bound >= search.short_of_cost(self.gap / 100)
+                if settled or search.out_of_time() or not self._sweep(ascent.point, width):
                     break
             if self.bound >= self._good_enough or search.timed_out:
                 break
@@ -147,7 +149,7 @@ class FewPlants:
         net = fleets.haulage - fleets.charges(prices)
         floors = net.min(axis=1)
         floor = self._constant + float(paths.costs.sum() + floors.sum())
-        if floor >= self._good_enough:
+        if floor >= search.short_of_cost(0):
             self.bound = max(self.bound, floor)
             return False
         found = sweep(paths, fleets, net - floors[:, None], search.cost - floor, width, search.out_of_time)

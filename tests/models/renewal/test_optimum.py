@@ -1,0 +1,182 @@
+"""Every way of solving, against answers that were found another way."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyomo.core as pyo
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import infraplan
+from benchmarks.renewal_printed import printed_model
+from benchmarks.renewal_regions import region
+from infraplan.models.renewal import branching, formulation, knapsack, solve
+from infraplan.models.renewal.plan import fix_until
+from infraplan.models.renewal.region import region_of
+from infraplan.models.renewal.search import Effort
+from infraplan.solver import Solver, SolverSettings
+from infraplan.steps.check import check
+from tests.models.renewal.tiny import MODEL, enumerated, random_problem, solved
+from tests.support import CASES, public, write_study
+
+SEEDS = st.integers(0, 10**6)
+SMALL = CASES / "renewal-small" / "study.yaml"
+
+
+def with_parameters(problem, **changes):
+    return replace(problem, parameters=problem.parameters.model_copy(update=changes))
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_small_reference_case(method):
+    summary = infraplan.solve(SMALL, overrides={"parameters.method": method}).summary
+    assert summary.status == "optimal"
+    assert summary.objective == pytest.approx(1_776_695.75, abs=0.01)
+
+
+def test_the_printed_baseline_has_the_same_optimum():
+    outcome = Solver().solve(printed_model(infraplan.solve(SMALL).problem), gap=0)
+    assert outcome.objective == pytest.approx(1_776_695.75, abs=0.5)
+
+
+def test_thirty_year_reference_case_is_proven_and_repeats_exactly():
+    first, second = (infraplan.solve(CASES / "renewal-30-years" / "study.yaml") for _ in range(2))
+    assert first.summary.status == "optimal"
+    assert first.summary.objective == pytest.approx(114_933.78e6, abs=0.005e6)
+    assert first.summary == second.summary
+    assert all(first.tables[name].equals(second.tables[name]) for name in first.tables)
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [("cap41", 1_040_444.375), ("cap74", 1_034_976.975), ("cap101", 796_648.437), ("cap131", 793_439.562)],
+)
+def test_or_library_optima(tmp_path, name, optimum):
+    numbers = np.array(public(f"orlib/{name}.txt").read_text().split(), dtype=float)
+    count = int(numbers[0])
+    sites, customers = numbers[2 : 2 + 2 * count].reshape(-1, 2), numbers[2 + 2 * count :].reshape(-1, count + 1)
+    plants = [f"P{j}" for j in range(count)]
+    costs = {"rebuild_cost": 1, "upkeep_per_year_of_age": sites[:, 1]}
+    frames = {
+        "plants": {"plant": plants, "age_years": 0, "size": "only"},
+        "sizes": {"plant": plants, "size": "only", "capacity_t_per_day": sites[:, 0], **costs},
+        "waste": [{"area": f"A{k}", "year": 1, "waste_t": row[0]} for k, row in enumerate(customers)],
+        "haul": [
+            {"area": f"A{k}", "plant": plant, "cost_per_t": cost / row[0]}
+            for k, row in enumerate(customers)
+            for plant, cost in zip(plants, row[1:], strict=True)
+        ],
+    }
+    parameters = {"first_year": 1, "last_year": 1, "discount_rate": 0, "operating_days": 1}
+    summary = infraplan.solve(write_study(tmp_path, "renewal", parameters, frames, solver={"gap": 0})).summary
+    assert summary.status == "optimal"
+    assert summary.objective == pytest.approx(optimum, abs=0.002)
+
+
+@given(SEEDS)
+def test_both_methods_agree_with_enumeration(seed):
+    problem = random_problem(seed)
+    optimum = enumerated(problem)
+    for method in ("auto", "milp"):
+        summary = solved(with_parameters(problem, method=method)).summary
+        if math.isinf(optimum):
+            assert summary.status == "infeasible"
+            assert "(rule " in summary.explanation[0]
+        else:
+            assert (summary.status, summary.objective) == ("optimal", pytest.approx(optimum))
+
+
+@given(SEEDS)
+def test_the_formulation_alone_agrees_with_enumeration(seed):
+    problem, model = random_problem(seed), pyo.ConcreteModel()
+    model.part = pyo.Block()
+    formulation.add_plan(model.part, region_of(problem))
+    model.cost = pyo.Objective(expr=model.part.cost)
+    outcome = Solver().solve(model, gap=0)
+    assert (outcome.objective if outcome.has_plan else math.inf) == pytest.approx(enumerated(problem))
+    if outcome.has_plan:
+        held = fix_until(problem, formulation.read_actions(model.part, region_of(problem)), 3)
+        assert solved(held).summary.objective == pytest.approx(outcome.objective)
+
+
+@given(SEEDS)
+def test_scip_finishes_what_a_cramped_sweep_leaves(seed):
+    problem = random_problem(seed, plants=4, years=5)
+    exact = solved(problem).summary
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(solve, "THOROUGH", Effort(rounds=((3, 1),), repricings=1))
+        cramped = solved(problem).summary
+    assert (cramped.status, cramped.objective) == (exact.status, pytest.approx(exact.objective))
+
+
+@pytest.mark.parametrize(("seed", "steps"), [(1, 8000), (2, 8000), (3, 97), (4, 5)])
+def test_the_bound_for_many_plants_holds_even_with_a_poor_plan(monkeypatch, seed, steps):
+    problem = region(5, 8, years=5, seed=seed)
+    optimum = solved(problem).summary.objective
+    for name in ("MAX_FLEET_YEARS", "SMALL_MILP_FLOWS", "MAX_MILP_FLOWS"):
+        monkeypatch.setattr(solve, name, 0)
+    monkeypatch.setattr(knapsack, "MAX_STEPS", steps)
+    good = solved(problem, gap=0.01).summary
+    assert good.status == "optimal"
+    assert good.bound <= optimum * (1 + 1e-9) <= good.objective * (1 + 2e-9)
+    # With no search for plans, the bound is not hidden behind a plan that is already the best.
+    monkeypatch.setattr(branching.Improver, "follow", lambda *_: None)
+    monkeypatch.setattr(branching.Improver, "polish", lambda *_: None)
+    monkeypatch.setattr(branching, "MAX_STORED", 6_000)
+    assert 0.8 * optimum < solved(problem).summary.bound <= optimum * (1 + 1e-9)
+
+
+@given(SEEDS)
+def test_the_knapsack_agrees_with_enumeration(seed):
+    small = region_of(random_problem(seed, plants=4))
+    costs = np.random.default_rng(seed).normal(1, 2, (*small.capacity_t.shape, 3))
+    fleets = np.array(list(np.ndindex(*map(len, small.size_names))))
+    enough = small.capacity_t[range(4), fleets].sum(axis=1)[:, None] >= small.required_t - 1e-9
+    if enough.any(axis=0).all():
+        expected = np.where(enough, costs[range(4), fleets].sum(axis=1), np.inf).min(axis=0)
+        assert knapsack.Knapsack(small).cheapest(costs, exact=True)[0] == pytest.approx(expected)
+
+
+def test_many_plants_are_planned_within_a_proven_gap():
+    summary = solved(region(13, 20, years=10), gap=0.02).summary
+    assert "neighbourhood" in summary.method
+    assert summary.status == "optimal"
+
+
+@pytest.mark.parametrize("plants", [6, 14])
+def test_with_no_time_there_is_still_a_checked_plan_that_claims_nothing(plants):
+    summary = solved(region(plants, 20, years=10), time_limit_s=1e-9).summary
+    assert (summary.status, summary.checked, summary.timed_out) == ("feasible", True, True)
+
+
+@pytest.mark.parametrize("factor", [1e-9, 1e6])
+def test_the_unit_of_money_changes_no_decision(factor):
+    problem = region(5, 8, years=12)
+    sizes, haul = problem.tables["sizes"].copy(), problem.tables["haul"].copy()
+    sizes[["rebuild_cost", "upkeep_per_year_of_age"]] *= factor
+    haul["cost_per_t"] *= factor
+    plain, scaled = solved(problem), solved(replace(problem, tables=problem.tables | {"sizes": sizes, "haul": haul}))
+    assert scaled.summary.objective == pytest.approx(plain.summary.objective * factor)
+    assert scaled.summary.decisions == plain.summary.decisions
+
+
+def test_fixing_the_first_years_of_the_best_plan_keeps_it_and_fixing_others_costs_more():
+    problem = region(5, 8, years=15)
+    best = solved(problem)
+    for table in ("actions", "schedule"):
+        assert solved(fix_until(problem, best.tables[table], 6)).summary.objective == pytest.approx(
+            best.summary.objective
+        )
+    idle = solved(fix_until(problem, pd.DataFrame(), 6))
+    assert idle.summary.objective > best.summary.objective
+    assert (idle.tables["actions"]["year"] > 6).all()
+
+
+def test_without_waste_everything_closes_at_no_cost():
+    problem = region(3, 4, years=3)
+    problem.tables["waste"]["waste_t"] = 0.0
+    result = check(MODEL, "base", problem, solve.solve(problem, Solver(SolverSettings())))
+    assert (result.summary.status, result.summary.objective, result.summary.metrics["closures"]) == ("optimal", 0, 3)
