@@ -308,6 +308,12 @@ def test_faults_of_study_tables_and_model_come_together(write, tmp_path):
     assert len(found.splitlines()) == 5
 
 
+def test_a_total_row_draws_one_message(write, tmp_path):
+    write((tmp_path / "plants.csv").read_text() + "Total,40,\n", "plants.csv")
+    [issue] = problems(load_study(write(STUDY)), "base")
+    assert "'Total' is a total" in issue.message
+
+
 def test_a_plan_is_not_told_to_use_keys_of_the_study(write):
     scenario = load_study(write(STUDY)).scenario()
     for text in ("plant,year,action\nP1,,keep\n", "plant,yaer,action\nP1,2031,keep\n"):

@@ -61,6 +61,7 @@ def _report(table: Typed, column: str, found: dict[str, str]) -> None:
     if not found:
         return
     names = table.frame[column]
+    table.totals += np.flatnonzero(names.isin([name for name in found if is_total(name)])).tolist()
     cure = f"Leave such rows out in the study, as with `where: {{{column}: {{not: [{listed(found, 30)}]}}}}`."
     first = first_of_each(names.isin(found).to_numpy(), pd.factorize(names)[0])
     table.faults.add(

@@ -23,6 +23,8 @@ class Typed:
     faults: Faults
     whole: bool = True
     """No row of the file had to be left out for a fault."""
+    totals: list[int] = field(default_factory=list)
+    """The positions of rows that are named as totals."""
     beside: list[pd.Series] = field(default_factory=list)
     """Unused columns of the file that may hold the names of places which the table knows only by code."""
 
@@ -41,11 +43,11 @@ class Typed:
     def patched(self) -> pd.DataFrame | None:
         """Return a stand-in for a faulty table, in which a model can look for further problems such as missing years.
 
-        A repeated row is dropped and a faulty cell takes a neighbour's value. With a key at fault there is none.
+        Totals and repeats are dropped, and a faulty cell takes a neighbour's value. With a key at fault there is none.
         """
         if not self.whole:
             return None
-        frame = self.frame.copy()
+        frame = self.frame.drop(index=self.totals)
         for column in self.schema.columns:
             if column.required or column.default is not None:
                 if column.name not in self.schema.key:
