@@ -161,6 +161,13 @@ def test_an_ensembles_summary_is_repeated_near_the_recommendation():
     assert "Details." in report["robustness"]
 
 
+def test_several_ensembles_are_told_briefly_at_the_top_and_in_full_below():
+    blocks = [Text("In short", ["Range.", "Stability.", "Regret."]), Text("More", ["Details."])]
+    report = read(dossier(robustness={"rates": blocks, "prices": blocks}))
+    assert "rates: Range. Stability. prices: Range. Stability. An ensemble" in report["recommendation"]
+    assert report["robustness"].count("Regret.") == report["robustness"].count("Details.") == 2
+
+
 def test_an_ensemble_of_another_scenario_does_not_vouch_for_this_plan():
     ensemble = {"method": "sweep", "scenario": "low", "vary": {"parameters.discount_rate": {"values": [0, 0.1]}}}
     robustness = {"rates": [Text("In short", ["It holds."])]}

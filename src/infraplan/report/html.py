@@ -21,8 +21,6 @@ from infraplan.report.parts import REPORT, WORKBOOK, Cell, Section, Table, walk
 from infraplan.report.plots import figure_json
 
 ASSETS = Path(__file__).parent / "assets"
-ROWS_SHOWN = 40
-"""A longer table is cut to this on the page, once it is longer by half."""
 COLUMNS_SHOWN = 16
 PROSE_CHARACTERS = 45
 
@@ -71,7 +69,8 @@ def _page(template: str, scripts: Sequence[str], **context: Any) -> bytes:
 
 def _shown(table: Table) -> tuple[list[ShownColumn], str]:
     """Return the columns as the page shows them, and what was cut."""
-    rows = table.rows if table.whole or len(table.rows) <= ROWS_SHOWN * 1.5 else table.rows[:ROWS_SHOWN]
+    most = table.rows_shown
+    rows = table.rows[:most] if most and len(table.rows) > most * 1.5 else table.rows
     shown: list[ShownColumn] = []
     for position, column in enumerate(table.columns):
         if column.style == "workbook":

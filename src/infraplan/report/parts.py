@@ -41,8 +41,8 @@ class Table:
     caption: str = ""
     scope: tuple[str, str] | None = None
     """Such as ("Scenario", "low"). Like tables of several scenarios share one sheet, with this as its first column."""
-    whole: bool = False
-    """The page shows every row, however many."""
+    rows_shown: int | None = 40
+    """The page cuts a table to this once it is longer by half. None shows every row."""
     exact: bool = False
     """Numbers are not rounded."""
 
@@ -62,6 +62,8 @@ class Notice:
     tone: Tone = "plain"
     anchor: str = ""
     commands: Sequence[str] = ()
+    bullets: bool = False
+    note: str = ""
 
 
 @dataclass(frozen=True)

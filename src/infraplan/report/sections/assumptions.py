@@ -81,17 +81,19 @@ def parts(dossier: Dossier) -> Iterator[Part]:
         origins = listing(list(dict.fromkeys(item.origin for item in firm)))
         yield Group(f"The {len(firm)} {origins} inputs", [_by_origin(dossier, firm)])
     if defaults := [item.row[:3] for item in items if item.origin == DEFAULT]:
-        yield Group("Left at the model's defaults", [Table("Defaults", COLUMNS[:3], defaults, whole=True)])
+        yield Group("Left at the model's defaults", [Table("Defaults", COLUMNS[:3], defaults, rows_shown=None)])
     if changes := list(_changes(dossier)):
         columns = [Column("Scenario"), COLUMNS[0], Column("Meaning", "workbook"), *COLUMNS[2:]]
-        yield Group("What each scenario changes", [Table("Changes by scenario", columns, changes, whole=True)])
+        yield Group("What each scenario changes", [Table("Changes by scenario", columns, changes, rows_shown=None)])
     if tables := list(_tables(dossier)):
         yield Group("The input tables, as they were read", tables)
 
 
 def _by_origin(dossier: Dossier, items: list[Assumption]) -> Table:
     key = " ".join(f"{origin.capitalize()}: {ORIGINS[origin]}" for origin in dict.fromkeys(i.origin for i in items))
-    return Table("Inputs by origin", COLUMNS, [item.row for item in items], key, ("Scenario", dossier.main), whole=True)
+    return Table(
+        "Inputs by origin", COLUMNS, [item.row for item in items], key, ("Scenario", dossier.main), rows_shown=None
+    )
 
 
 def assumptions(dossier: Dossier, scenario: str) -> Iterator[Assumption]:
@@ -191,4 +193,5 @@ def _tables(dossier: Dossier) -> Iterator[Table]:
             if not any(name == other and frame.equals(earlier) for other, earlier in seen):
                 seen.append((name, frame))
                 title = f"Input {name}" if scenario == dossier.main else f"Input {name} of {scenario}"
-                yield replace(table(title, frame.dropna(axis="columns", how="all"), meanings[name]), exact=True)
+                whole = table(title, frame.dropna(axis="columns", how="all"), meanings[name])
+                yield replace(whole, exact=True, rows_shown=16)

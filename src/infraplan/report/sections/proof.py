@@ -76,7 +76,7 @@ def parts(dossier: Dossier) -> Iterator[Part]:
         Column("Gap asked for (%)"),
         Column("Time limit (s)", "workbook"),
     ]
-    yield Table("Proof", columns, [_row(dossier, name) for name in dossier.summaries], whole=True)
+    yield Table("Proof", columns, [_row(dossier, name) for name in dossier.summaries], rows_shown=None)
 
 
 def _row(dossier: Dossier, name: str) -> list[Value | Cell]:

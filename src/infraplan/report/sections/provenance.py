@@ -60,7 +60,7 @@ def _files(chains: Mapping[str, Mapping[str, Manifest]], manifests: Mapping[str,
         for (file, digest), names in users.items()
     ]
     columns = [Column("File", "code"), Column("Fingerprint", "under"), Column("Used by", "prose")]
-    return Table("Input files", columns, rows, whole=True)
+    return Table("Input files", columns, rows, rows_shown=None)
 
 
 def _beside(manifest: str, name: str) -> str:

@@ -30,11 +30,13 @@ def parts(dossier: Dossier) -> Iterator[Part]:
         yield Notice("Inputs were changed for this run", ["A difference below may come from that change."], "warn")
     if rows := [_row(row, dossier.summaries[row.scenario]) for row in comparisons if row.scenario in dossier.summaries]:
         caption = "Where a row is marked calibrated, inputs were fitted to that figure, so agreement proves nothing."
-        yield Table("Published and ours", COLUMNS, rows, caption if any(row[-1] for row in rows) else "", whole=True)
+        yield Table(
+            "Published and ours", COLUMNS, rows, caption if any(row[-1] for row in rows) else "", rows_shown=None
+        )
     if waiting := [row for row in comparisons if row.scenario not in dossier.summaries]:
         lines = [f"{row.finding}: {exact(row.published)} (scenario {row.scenario})" for row in waiting]
         commands = [dossier.command(name) for name in dict.fromkeys(row.scenario for row in waiting)]
-        notice = Notice("To set our results beside these, run their scenarios", lines, commands=commands)
+        notice = Notice("To set our results beside these, run their scenarios", lines, commands=commands, bullets=True)
         yield Group(f"Not compared: {count(len(waiting), 'published figure')}", [notice])
 
 

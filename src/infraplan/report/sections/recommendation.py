@@ -3,15 +3,13 @@
 from collections.abc import Iterator
 
 from infraplan.outcome import ROUNDING, Summary
-from infraplan.page import Text, listing
+from infraplan.page import listing
 from infraplan.report.dossier import Dossier
 from infraplan.report.numbers import brief, count, exact, percent
 from infraplan.report.parts import Lead, Notice, Part, Tiles
-from infraplan.report.sections import assumptions, proof
+from infraplan.report.sections import assumptions, plans, proof
 
-IN_SHORT = "In short"
-"""The title of the text with which an ensemble sums itself up."""
-MOST_TILES = 6
+MOST_TILES = 5
 
 
 def parts(dossier: Dossier) -> Iterator[Part]:
@@ -81,14 +79,15 @@ def _robustness(dossier: Dossier) -> Iterator[Notice]:
     own, others = [], []
     for name, blocks in dossier.robustness.items():
         spec = dossier.spec.ensembles.get(name)
-        head = blocks[0] if blocks else None
-        words = " ".join(head.paragraphs) if isinstance(head, Text) and head.title == IN_SHORT else "See Robustness."
+        # Several ensembles told in full would push the rest off the first screen.
+        words = " ".join(plans.in_short(blocks)[: 2 if len(dossier.robustness) > 1 else None]) or "See Robustness."
         if spec and spec.scenario != dossier.lead:
             others.append(f"For scenario {spec.scenario}: {words}")
         else:
-            own.append(f"Ensemble {name}: {words}" if len(dossier.robustness) > 1 else words)
+            own.append(f"{name}: {words}" if len(dossier.robustness) > 1 else words)
     lines = own or ["That was not tested for this plan.", *others]
-    yield Notice("Does it hold if the inputs are off?", lines, anchor="robustness")
+    note = plans.MEMBERS if dossier.robustness else ""
+    yield Notice("Does it hold if the inputs are off?", lines, anchor="robustness", bullets=len(own) > 1, note=note)
 
 
 def _cautions(dossier: Dossier) -> Iterator[Notice]:

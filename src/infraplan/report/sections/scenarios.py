@@ -6,7 +6,7 @@ from infraplan.outcome import Decision
 from infraplan.page import listing
 from infraplan.report.dossier import Dossier
 from infraplan.report.frames import parts_of
-from infraplan.report.numbers import MISSING, column_texts, count, scale_of, text
+from infraplan.report.numbers import MISSING, YEARS, column_texts, count, scale_of, text
 from infraplan.report.parts import Cell, Column, Notice, Part, Table, paragraph
 from infraplan.report.sections import proof
 
@@ -28,7 +28,7 @@ def compared(dossier: Dossier) -> Iterator[Part]:
         yield from parts_of(dossier.model.charts.compare(dossier.results))
     if waiting := dossier.scenarios_not_run:
         lines = [f"{name}: {dossier.description(name)}".removesuffix(": ") for name in waiting]
-        yield Notice("Scenarios that were not run", lines, commands=[dossier.command(name) for name in waiting])
+        yield Notice("Scenarios that were not run", lines, commands=list(map(dossier.command, waiting)), bullets=True)
 
 
 def decision_text(value: Decision) -> str:
@@ -55,7 +55,7 @@ def _headline(dossier: Dossier) -> Table:
     caution = "" if dossier.own_plan else CAUTION
     rows = list(zip(*(cells for _, cells in content), strict=True))
     caption = f"{dossier.money_note} {caution}".strip()
-    return Table("Main figures", [column for column, _ in content], rows, caption, whole=True)
+    return Table("Main figures", [column for column, _ in content], rows, caption, rows_shown=None)
 
 
 def _amounts(values: list[float | None], tell_apart: bool = False) -> list[Cell]:
@@ -77,8 +77,10 @@ def _decisions(dossier: Dossier, lead: str) -> Iterator[Part]:
         keys = dict.fromkeys(key for name in names for key in made[name])
         rows = []
         for key in keys:
-            values = [NEVER if (value := made[name].get(key, MISSING)) is None else value for name in names]
+            values = [made[name].get(key, MISSING) for name in names]
             if len(set(values)) > 1:
+                nothing = NEVER if any(value in YEARS for value in values) else "none"
+                values = [nothing if value is None else value for value in values]
                 shown = zip(values, column_texts(values), strict=True)
                 rows.append([Cell(key), *(Cell(value, words, marked=value != values[0]) for value, words in shown)])
         caption = f"Shaded cells differ from {lead}."
