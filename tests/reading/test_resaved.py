@@ -74,7 +74,7 @@ TABLE_FORMS = {
     "columns reversed": lambda rows: text([row[::-1] for row in rows]),
     "xlsx": lambda rows: xlsx({"Sheet1": framed(with_numbers(rows, float))}),
     "xls": lambda rows: xls(with_numbers(rows, float)),
-    "parquet": lambda rows: pd.read_csv(io.BytesIO(text(rows)), float_precision="round_trip").to_parquet(),
+    "parquet": lambda rows: pd.read_csv(io.BytesIO(text(rows))).to_parquet(),
 }
 STUDY_FORMS = {
     "bom and crlf": lambda study: study.replace("\n", "\r\n").encode("utf-8-sig"),
