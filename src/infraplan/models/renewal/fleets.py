@@ -34,7 +34,7 @@ class Fleets:
         self.members = np.zeros((len(free) * size_count, len(self.sizes)))
         """[(free plant, size), fleet]: 1 where the fleet has that plant at that size."""
         self.members[np.arange(len(free)) * size_count + self.sizes, np.arange(len(self.sizes))[:, None]] = 1
-        usable = (capacity_t[useful] >= lacking_t[:, None]) & (self.charges(1.0 - allowed[free]) == 0)
+        usable = (capacity_t[useful] >= lacking_t[:, None]) & (self.charges(np.where(allowed[free], 0.0, 1.0)) == 0)
         self.haulage = np.where(usable, self._to_nearest(), np.inf)
         """[t, fleet]"""
         self.exact = np.isinf(self.haulage)
@@ -64,7 +64,7 @@ class Fleets:
         return plan
 
     def learn(self, worth_per_t: Floats) -> None:
-        """Raise the bounds by what these dual values prove."""
+        """Raise the bounds by what these dual values, [k] or [t, k], prove."""
         if (key := worth_per_t.tobytes()) in self._learnt:
             return
         self._learnt.add(key)

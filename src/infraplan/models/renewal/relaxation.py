@@ -47,9 +47,8 @@ class Dual:
 
     def start(self) -> Floats:
         """Return the point that the best plan suggests."""
-        search = self._search
-        worth = np.array([search.transport.haul(t, fleet).worth_per_t for t, fleet in enumerate(search.sizes.T)])
-        pay = np.full(len(worth), capacity_price(search))
+        worth = self._search.worth_per_t()
+        pay = np.full(len(worth), capacity_price(self._search))
         return np.concatenate([worth.ravel(), pay, np.zeros(self._present_t.size)])
 
     def _evaluate(self, point: Floats, spells: Lives, barred: Floats, exact: bool) -> tuple[Relaxation, Floats, Floats]:

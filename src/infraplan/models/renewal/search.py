@@ -43,6 +43,10 @@ class Search:
             self.sizes, self.cost = sizes, cost
         return better
 
+    def worth_per_t(self) -> Floats:
+        """Return what one more tonne [t, k] would cost to haul under the best plan."""
+        return np.array([self.transport.haul(t, fleet).worth_per_t for t, fleet in enumerate(self.sizes.T)])
+
     @property
     def good_enough(self) -> float:
         """The bound that would prove the best plan optimal."""
@@ -122,7 +126,7 @@ class FewPlants:
     def run(self, prices: Floats, effort: Effort) -> Relaxation:
         """Search from these `prices[free plant, s, t]`, and return the best prices found."""
         search, region = self.search, self.search.region
-        self._fleets.learn(np.array([search.transport.haul(t, search.sizes[:, t]).worth_per_t for t in self._years]))
+        self._fleets.learn(search.worth_per_t())
         scale = np.sqrt(region.capacity_t[self.free, :, None] / region.capacity_t.max() * region.discount)
         ascent = Ascent(self._evaluate, prices, scale, stride=0.3)
         for steps, width in effort.rounds:

@@ -90,7 +90,8 @@ class Offers:
     def collected_t(self, sizes: Ints, areas: int) -> Floats:
         """Return the tonnes [t, k] that the plants of a plan would take."""
         taken_t = self.taken_t[sizes.T, np.arange(sizes.shape[1])[:, None], np.arange(len(sizes))]
-        return np.bincount(self.queues.ravel(), taken_t.ravel(), len(self.base) * areas).reshape(-1, areas)
+        collected_t = np.bincount(self.queues.ravel(), taken_t.ravel(), len(self.base) * areas)
+        return np.asarray(collected_t, dtype=float).reshape(-1, areas)
 
 
 def offers(region: Region, worth_per_t: Floats) -> Offers:
