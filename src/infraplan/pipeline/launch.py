@@ -4,17 +4,18 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from infraplan.errors import InfraplanError, InputError
+from infraplan.errors import InfraplanError, InputError, Issue
 from infraplan.outcome import Summary
 from infraplan.pipeline.job import DONE, FAILED, STARTED
 from infraplan.pipeline.workspace import Workspace
 from infraplan.provenance.ledger import Ledger
 from infraplan.provenance.task import Task, in_order
 from infraplan.records import read_record
+from infraplan.study import Study
 
 SETS_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "-e", "--executor")
 
@@ -23,9 +24,15 @@ def launch(root: Path, requests: Sequence[str], options: Sequence[str]) -> dict[
     """Run the requested studies. Return the summaries by `study/scenario`, or none if the options ran only a part."""
     workspace = Workspace(root)
     wanted = workspace.select(requests)
-    index = workspace.index(wanted)
+    try:
+        index = workspace.index(wanted)
+    except InputError as error:
+        # The tables may have problems too, and the user should hear of all at once.
+        raise InputError([*error.issues, *_problems((workspace.study(name), None) for name in wanted)]) from None
     reports = [report for report in index.upstream if report.label in wanted]
-    _refuse_bad_input([report for report in reports if not workspace.ledger.is_current(report)])
+    stale = [report for report in reports if not workspace.ledger.is_current(report)]
+    if stale and (issues := _problems((report.context, _parts(report)) for report in stale)):
+        raise InputError(issues)
 
     command = [sys.executable, "-m", "snakemake", "--config", f"run={json.dumps(list(requests), ensure_ascii=False)}"]
     command += ["--snakefile", "Snakefile"]
@@ -45,17 +52,15 @@ def launch(root: Path, requests: Sequence[str], options: Sequence[str]) -> dict[
     return {task.label: read_record(Summary, task.folder / "summary.json") for task in results}
 
 
-def _refuse_bad_input(reports: list[Task]) -> None:
-    if not reports:
-        return
+def _parts(report: Task) -> list[str]:
+    return [*report.settings["order"]["scenarios"], *report.settings["order"]["ensembles"]]
+
+
+def _problems(studies: Iterable[tuple[Study, list[str] | None]]) -> list[Issue]:
+    # Imported late: a run with nothing to do need not load pandas.
     from infraplan.pipeline.preflight import inspect_study
 
-    issues = []
-    for report in reports:
-        order = report.settings["order"]
-        issues += inspect_study(report.context, [*order["scenarios"], *order["ensembles"]])[0]
-    if issues:
-        raise InputError(issues)
+    return [issue for study, parts in studies for issue in inspect_study(study, parts)[0]]
 
 
 def _follow(command: list[str], root: Path, environment: dict[str, str], due: int) -> None:

@@ -11,4 +11,4 @@ def solver_issues(scenario: Scenario) -> Iterator[Issue]:
         from infraplan.solver.library import refused_options
 
         for name, message, cure in refused_options(scenario.solver.options):
-            yield Issue(str(scenario.study_file), f"solver.options.{name}", message, cure)
+            yield scenario.issue(f"solver.options.{name}", message, cure)

@@ -23,12 +23,9 @@ from infraplan.study import Study
 def solve_scenario(
     study: Study, name: str, overrides: Mapping[str, Any], plan: Path | None = None, out: Path | None = None
 ) -> Result[Any]:
-    try:
-        scenario = study.scenario(name, overrides)
-    except InputError as error:
-        # The tables may have problems too, and the user should hear of all at once.
-        also = ingest.problems(study, name) if not overrides and name in study.scenario_names else []
-        raise InputError([*error.issues, *also]) from None
+    if study.draft(name, overrides).issues:
+        raise InputError(ingest.problems(study, name, overrides))
+    scenario = study.scenario(name, overrides)
     if issues := list(solver_issues(scenario)):
         raise InputError(issues)
     # Input is read in memory first even when the result is stored, so that bad input leaves `out` untouched.
