@@ -63,9 +63,11 @@ class Bridge:
             # A missing table is left to the ingest step, which says how to mend it.
             files = [ancient(str(path)) for path in task.files if path.exists()]
             earlier = [str(upstream.manifest) for upstream in task.upstream]
-            if self._workflow.is_main_process and not self._ledger.is_current(task):
+            stale = self._workflow.is_main_process and not self._ledger.is_current(task)
+            if stale:
                 self._workflow.dag.forcefiles.add(str(task.manifest))
-            return files + (earlier if self._forced else [ancient(path) for path in earlier])
+            # Snakemake passes over a job behind a forced one if its inputs are ancient, even if it is forced too.
+            return files + (earlier if stale or self._forced else [ancient(path) for path in earlier])
 
         return inputs_of
 

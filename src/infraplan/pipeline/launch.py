@@ -48,6 +48,8 @@ def launch(root: Path, requests: Sequence[str], options: Sequence[str]) -> dict[
     else:
         due = sum(not workspace.ledger.is_current(task) for task in in_order([index]))
         _follow(command, root, environment, due)
+        if due and not Ledger().is_current(Workspace(root).index(wanted)):
+            raise InfraplanError("An input changed during the run, so some results are stale. Run again.")
     results = [task for report in reports for task in report.upstream if task.step == "check"]
     return {task.label: read_record(Summary, task.folder / "summary.json") for task in results}
 
