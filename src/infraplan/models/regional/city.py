@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -38,6 +38,8 @@ class Site:
     fixed_build_cost: float = 0.0
     build_cost: float = 0.0
     expansion_cost: float = 0.0
+    largest_build: Mapping[int, float] = field(default_factory=dict)
+    """By year, where the budget pays for less than `max_capacity`."""
 
     @property
     def is_new(self) -> bool:
@@ -123,19 +125,36 @@ class City:
     def shared_citywide(self) -> "City":
         return replace(self, parameters=self.parameters.model_copy(update={"sharing": "citywide"}))
 
+    def affordable(self) -> "City":
+        """Limit each new site to what one year's budget pays for. A relaxation would build it by instalments."""
+        sites = {}
+        for name, site in self.sites.items():
+            largest = {}
+            for year, budget in self.budgets.items() if site.is_new else ():
+                left = budget * (1 + 1e-9) - site.fixed_build_cost
+                if left < site.build_cost * site.max_capacity:
+                    largest[year] = left / site.build_cost if left >= 0 else -1.0
+            years = [year for year in self.years if year >= site.first_year]
+            if not site.is_new or any(largest.get(year, math.inf) >= site.min_capacity for year in years):
+                sites[name] = replace(site, largest_build=largest)
+        return self._with(self.districts, sites)
+
     def part(self, districts: list[str]) -> "City":
         """Return some districts as if they had the budget and the landfills, at full size, to themselves."""
         sites = {name: site for name, site in self.sites.items() if site.district in districts}
         for name, site in self.sites.items():
             if site.district is None:
                 sites[name] = replace(site, capacity=site.max_capacity, min_intake=0.0)
+        return replace(self._with(districts, sites), source_income=0.0)
+
+    def _with(self, districts: list[str], sites: dict[str, Site]) -> "City":
         origins = {"district": set(districts), "facility": set(sites)}
         routes = {
             route: cost
             for route, cost in self.route_cost_per_t.items()
             if route.destination in sites and route.origin in origins[route.origin_type]
         }
-        return replace(self, districts=districts, sites=sites, route_cost_per_t=routes, source_income=0.0)
+        return replace(self, districts=districts, sites=sites, route_cost_per_t=routes)
 
 
 def read_city(problem: Problem[Parameters]) -> City:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from infraplan.models.regional.city import City, Regions
+from infraplan.models.regional.city import City, Regions, Route
 from infraplan.models.regional.formulation import Formulation
 from infraplan.models.regional.regions import GivenRegions, OneRegion, RegionChoice, Term
 from infraplan.models.regional.relaxation import Relaxation
@@ -72,7 +72,7 @@ class Pricer:
 
     def sharpen(self, members: frozenset[str], solver: Solver, slack: float) -> None:
         """Solve one region exactly, to within `slack`."""
-        if members in self.surcharges:
+        if members in self.surcharges or solver.remaining_s == 0:
             return
         part = self.city.part([district for district in self.city.districts if district in members])
         term = self.term
@@ -143,8 +143,29 @@ class Decomposition:
         self.timed_out = True
         return Choice(best, bound)
 
+    def grown(self) -> Regions:
+        """Return regions without a solve: the incinerator with the most room takes its nearest free neighbour."""
+        hosts = {term.host: term for term in reversed(self.terms)}
+        members = {term: [host] for host, term in hosts.items()}
+        while True:
+            taken = {district for own in members.values() for district in own}
+            steps = [
+                (term.load(own) - term.site.max_intake, self.city.route_cost_per_t[route], district, term)
+                for term, own in members.items()
+                for district in dict.fromkeys(other for member in own for other in term.next_to(member))
+                if district not in taken and term.fits([*own, district])
+                for route in [Route("district", district, term.site.name)]
+            ]
+            if not steps:
+                regions = {term: own for term, own in members.items() if len(own) > 1}
+                return {(d, year): term.site.name for term, own in regions.items() for d in own for year in term.years}
+            *_, district, term = min(steps, key=lambda step: step[:2])
+            members[term].append(district)
+
     def _prepare(self, measure: Measure, deadline: float) -> bool:
         """Build the linear programs that are still missing, and say whether time sufficed."""
+        if self.solver.elapsed_s >= deadline:
+            return False
         if measure not in self._alone:
             self._alone[measure], self._pricers[measure] = Pricer(self.city, None, measure), []
         pricers = self._pricers[measure]

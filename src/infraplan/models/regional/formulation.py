@@ -113,9 +113,13 @@ class Formulation:
                 continue
             if site.is_new:
                 built = is_open - was_open
+                if year in site.largest_build:  # elsewhere the bounds on size imply it
+                    self._require("build_once", key, built >= 0)
                 size = self.size[key] = self.model.amount.add()
                 self._require("build_size", (*key, "min"), size >= site.min_capacity * built)
-                self._require("build_size", (*key, "max"), size <= site.max_capacity * built)
+                self._require(
+                    "build_size", (*key, "max"), size <= site.largest_build.get(year, site.max_capacity) * built
+                )
                 self._spending[year].append((site.fixed_build_cost * built + site.build_cost * size) / unit)
             if growth > 0:
                 expansion = self.expansion[key] = self.model.amount.add()
@@ -129,7 +133,7 @@ class Formulation:
             self._require("largest_size", key, capacity <= site.max_capacity * is_open)
             was_open, before = is_open, capacity
         if site.is_new and self.size.get((name, self.city.years[-1])) is not None:
-            self._require("build_once", name, was_open <= present)
+            self._require("build_once", (name, "present"), was_open <= present)
 
     def _add_zone(self, zone: Zone, number: int, year: int) -> None:
         """Balance each waste type within a group of districts that share their facilities."""

@@ -79,9 +79,12 @@ class Term:
             if Route("district", district, site.name) in city.route_cost_per_t
         }
 
+    def load(self, districts: Sequence[str]) -> float:
+        """Return these districts' duties in the year in which they are highest."""
+        return max(map(sum, zip(*(self.duties[district] for district in districts), strict=True)))
+
     def fits(self, districts: Sequence[str]) -> bool:
-        loads = zip(*(self.duties[district] for district in districts), strict=True)
-        return all(sum(load) <= self.site.max_intake * (1 + 1e-9) for load in loads)
+        return self.load(districts) <= self.site.max_intake * (1 + 1e-9)
 
     def next_to(self, district: str) -> list[str]:
         near = self.city.neighbours[district] if self.city.parameters.contiguous_regions else self.city.districts

@@ -13,6 +13,9 @@ from infraplan.models.regional.relaxation import Relaxation
 from infraplan.models.regional.stage import Plan, Stage, formulate
 from infraplan.solver import Solver
 
+WHOLE_FACILITIES_GAP = 0.01
+"""A wider gap seldom comes from fractional facilities. It comes from what ties regions, such as a binding budget."""
+
 
 class Search:
     """Searches with the regions given: none for `separate` and `citywide`, or a user's own."""
@@ -64,39 +67,50 @@ class RegionSearch(Search):
         self._floor = stage.bound
         # Very many regions tie on landfill. Asking for the cheapest that match the whole city breaks the ties.
         stage.price(self._choose(self._tight, self._floor, share=0.5).regions, share=0.2)
+        if stage.best is None:
+            stage.price(self.decomposition.grown(), share=0.3)
         if stage.gap > 10 * CAP_TOLERANCE:
             slack = self.solver.settings.gap / 10 * max(self._floor, 1)
-            choice = self.decomposition.search(LANDFILL, math.inf, slack, 0.3 * self.solver.remaining_s)
+            choice = self.decomposition.search(LANDFILL, math.inf, slack, 0.15 * self.solver.remaining_s)
             stage.price(choice.regions, share=0.2)
-            stage.price({}, share=0.2)
             if self.city.parameters.fixed_regions:
                 stage.raise_bound(choice.bound)
-        stage.settle(None, share=0.3)
+        if not stage.is_settled:
+            stage.price({}, share=0.1)
+        self._last_resort(stage, share=0.2)
         return stage
 
     def least_cost(self, cap: float, known: Plan | None, share: float) -> Stage:
-        stage = Stage(self.city, self.solver, COST, cap, known)
+        stage, parameters = Stage(self.city, self.solver, COST, cap, known), self.city.parameters
         if self.timed_out:
             stage.fall_back()
         if cap == math.inf:
             measure = COST
-        elif self.city.parameters.landfill_allowance == 0:
+        elif parameters.landfill_allowance == 0:
             measure = self._tight
         else:
             measure = Measure(1.0, _landfill_price(formulate(self.city.shared_citywide(), [], {}), cap))
-        self._improve(stage, measure, share)
-        if not stage.is_settled and (known or stage.best is None):
-            stage.price(known.regions if known else {}, share / 2)
+        self._improve(stage, measure, share / 2)
+        if known and not stage.is_settled:
+            stage.price(known.regions, share / 2)
         stage.fall_back()
-        if not stage.is_settled and stage.best and cap < math.inf and self.city.parameters.landfill_allowance:
+        for regions in (self.decomposition.grown(), {}):
+            if stage.best is None:
+                stage.price(regions, share / 2)
+        if not stage.is_settled and stage.best and cap < math.inf and parameters.landfill_allowance:
             measure = Measure(1.0, _landfill_price(formulate(self.city, self.city.stages, stage.best.regions), cap))
             self._improve(stage, measure, share / 2)
-        if not stage.is_settled and stage.best and self.city.parameters.fixed_regions:
-            self._improve(stage, measure, share, exact=True)
-        if not stage.is_settled:
+        if not stage.is_settled and stage.gap > WHOLE_FACILITIES_GAP:
             stage.relax(share / 2)
-        stage.settle(None, share)
+        if not stage.is_settled and stage.best and parameters.fixed_regions:
+            self._improve(stage, measure, share, exact=True)
+        self._last_resort(stage, share)
         return stage
+
+    def _last_resort(self, stage: Stage, share: float) -> None:
+        """A city too large to decompose in time is far too large to solve whole."""
+        if stage.best is None or not self.timed_out:
+            stage.settle(None, share)
 
     @cached_property
     def _tight(self) -> Measure:

@@ -21,7 +21,7 @@ NOISE_T_PER_DAY = 1e-8
 
 
 def solve(problem: Problem[Parameters], solver: Solver) -> Solution:
-    city = read_city(problem)
+    city = read_city(problem).affordable()
     forms_regions = city.parameters.sharing == "regional"
     return _run(RegionSearch(city, solver) if forms_regions else Search(city, solver, {}))
 

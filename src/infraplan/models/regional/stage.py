@@ -137,6 +137,9 @@ class Stage:
 
     def route(self, regions: Regions, openings: Openings) -> None:
         """Find sizes and each year's hauls for given regions and building years. It is a linear program."""
+        if self.solver.remaining_s == 0:
+            self.timed_out = True
+            return
         formulation = self._formulate(self.city, self.city.single_years, regions, openings)
         for rounding in (0.0, 1e-6) if self.cap < math.inf else (None,):
             if rounding is not None:
