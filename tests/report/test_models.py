@@ -26,7 +26,8 @@ def awkward_starter(model, folder):
     """Copy the starter, put AWKWARD before every name in its tables, and return the study and those names."""
     shutil.copytree(model.folder / "starter", folder)
     texts = [column for table in model.spec.tables for column in table.columns if column.kind == "text"]
-    free = {column.name for column in texts if not column.choices}
+    keys = {"name", *(name for table in model.spec.tables for name in table.key)}
+    free = {column.name for column in texts if column.name in keys}
     keywords = {word for column in texts for word in (column.default, *column.choices)}
     files = {path: list(csv.reader(path.read_text("utf-8-sig").splitlines())) for path in folder.glob("*.csv")}
     names = {

@@ -66,6 +66,11 @@ def test_without_any_plan_the_explanation_leads():
     assert "best plan" not in report["recommendation"]
 
 
+def test_a_long_explanation_is_folded_and_loses_nothing():
+    report = read(dossier({"base": result("infeasible", explanation=list("abcdefghi"))}))
+    assert "rules. a b c d e 4 more f g h i" in report["recommendation"]
+
+
 def test_another_scenarios_plan_is_not_passed_off_as_that_of_the_base():
     report = read(dossier({"base": result("no_solution"), "more": result(sites=["East"])}))
     assert "Scenario base No plan was found. Scenario more has a plan. Open East." in report["recommendation"]

@@ -96,4 +96,6 @@ def _cautions(dossier: Dossier) -> Iterator[Notice]:
         line = f"Scenario {failed[0]} has no plan." if len(failed) == 1 else f"{listing(failed)} have no plan."
         yield Notice("Not every scenario works out", [line], "bad", "scenarios")
     if warnings := proof.scenarios_by_warning(dossier):
-        yield Notice(count(len(warnings), "warning"), list(warnings)[:2], "warn", "warnings")
+        first, rest = list(warnings)[:2], len(warnings) - 2
+        note = f"And {rest:,} more under Warnings." if rest > 0 else ""
+        yield Notice(count(len(warnings), "warning"), first, "warn", "warnings", note=note)
