@@ -54,7 +54,7 @@ def timed_run(folder: Path, study: str, like: str, cores: int, **keys: Any) -> t
     times = np.array([found for log in logs for found in TIMES.findall(log.read_text("utf-8"))], dtype=float)
     if len(times) != keys["members"]:
         raise RuntimeError(f"only {len(times)} members of {study} were solved")
-    return seconds, times[:, 0].sum(), times[:, 1].sum()
+    return seconds, float(times[:, 0].sum()), float(times[:, 1].sum())
 
 
 def overhead(folder: Path, members: int) -> Iterator[Figure]:

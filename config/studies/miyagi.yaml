@@ -140,11 +140,18 @@ ensembles:
     members: 40
     seed: 1
     batch_size: 40
-    vary:
+    vary: &everything
       <<: *random_population
       derived.sizes.upkeep_per_year_of_age: *upkeep
       derived.sizes.rebuild_cost: *rebuilding
       derived.haul.cost_per_t: *haulage
+  influence_large:
+    description: The ranges of influence, with the variance of the cost split among them.
+    on_request: true
+    method: sobol_indices
+    members: 1536
+    seed: 1
+    vary: *everything
   population_large:
     description: A thousand random population paths, under the assumptions of population_paths.
     on_request: true

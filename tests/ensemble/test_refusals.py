@@ -96,6 +96,7 @@ def test_a_bad_key_is_named_with_its_cure(complaints, key, given, words):
         ({"method": "random", "members": 100_000, "batch_size": 1}, "at least 5"),
         ({"scenario": "bsae"}, "Did you mean 'base'"),
         ({"solver": {"gpa": 0.1}}, "gap"),
+        ({"solver": {"options": {"limits/nods": 5}}}, "limits/nodes"),
         ({"solver": {"preset": "fast"}}, "no 'fast'"),
         ({"robust": {"hegde": {}}}, "Did you mean 'hedge'"),
         ({"robust": {"hedge": {"year": 3}}}, "years"),

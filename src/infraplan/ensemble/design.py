@@ -13,6 +13,7 @@ from infraplan.registry import Model
 from infraplan.solver.settings import SolverSettings
 from infraplan.study import Study
 from infraplan.study.document import conform
+from infraplan.study.layers import merge
 
 MAX_BATCHES = 20_000
 MAX_KEYS = 1_000
@@ -129,7 +130,7 @@ def _solver(study: Study, name: str, inherited: SolverSettings) -> SolverSetting
     preset = own.pop("preset", None)
     if preset is not None and str(preset) not in presets:
         raise InputError(issue(study, name, "solver.preset", f"There is no '{preset}'.", suggest(preset, presets)))
-    merged = inherited.model_dump() | (presets[str(preset)] if preset is not None else {}) | own
+    merged = merge(merge(inherited.model_dump(), presets[str(preset)] if preset is not None else {}), own)
     return conform(SolverSettings, merged, study.path, f"ensembles.{name}.solver.")
 
 

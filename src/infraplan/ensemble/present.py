@@ -38,8 +38,8 @@ def blocks(study: Study, name: str, folder: Path, results: StudyResults[Any]) ->
     found = planned(everyone)
     stored = {table: read_parquet(folder / f"{table}.parquet") for table in ("spread", "decisions", "tornado", "flips")}
     verdict, own_blocks = _from_the_model(study, name, folder, words, found, results)
-    in_short = [*_outcome(words, everyone, found, stored["tornado"]), *(verdict or _stability(found))]
-    yield Text("In short", in_short)
+    outcome = " ".join(_outcome(words, everyone, found, stored["tornado"]))
+    yield Text("In short", [outcome, *(verdict or _stability(found))])
     yield from _endings(everyone)
     if len(found):
         own = results.planned.get(words.design.scenario)
@@ -140,7 +140,8 @@ def _influence(words: Wording, bars: pd.DataFrame, folder: Path) -> Iterator[Blo
 def _decisions(counts: pd.DataFrame) -> Iterator[Grid]:
     rows = []
     for decision, values in counts.groupby("decision", sort=False):
-        named = [f"{decided(row.value)} ({share(row.share)})" for row in values.head(5).itertuples()]
+        taken = zip(decided(values["value"].head(5)), values["share"].head(5), strict=True)
+        named = [f"{value} ({share(part)})" for value, part in taken]
         others = ", ".join(named[1:]) + (f" and {len(values) - 5:,} more" if len(values) > 5 else "")
         rows.append((values["share"].iloc[0], decision, named[0], others))
     if rows:
@@ -162,7 +163,7 @@ def _flips(words: Wording, flips: pd.DataFrame, counts: pd.DataFrame) -> Iterato
     rows = []
     for (key, low, high), changes in flips.groupby(["key", "low", "high"], sort=False, dropna=False):
         said = [_change(row, words) for row in changes.head(8).itertuples()]
-        more = f"; and {len(changes) - 8} more" if len(changes) > 8 else ""
+        more = f"; and {len(changes) - 8} more in flips.csv" if len(changes) > 8 else ""
         rows.append((words.label(key), words.between(key, low, high), "; ".join(said) + more))
     if method not in LISTED:
         caption = "All keys move at once, so a flip is a tendency. In brackets: how many members nearby keep to it."
@@ -176,7 +177,7 @@ def _flips(words: Wording, flips: pd.DataFrame, counts: pd.DataFrame) -> Iterato
 
 
 def _change(flip: Any, words: Wording) -> str:
-    said = f"{flip.decision} {decided(flip.at_low)} → {decided(flip.at_high)}"
+    said = f"{flip.decision} {' → '.join(decided([flip.at_low, flip.at_high]))}"
     if flip.decision == FEASIBLE:
         said = "a plan becomes " + ("possible" if flip.at_high == "yes" else "impossible")
     alone = words.design.method == "sweep" or (words.design.method == "grid" and len(words.factors) == 1)

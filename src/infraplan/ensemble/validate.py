@@ -10,6 +10,7 @@ from infraplan.ensemble.member import Members
 from infraplan.ensemble.spec import Value
 from infraplan.errors import InputError, Issue
 from infraplan.seam import Inputs, Problem
+from infraplan.solver.library import refused_options
 from infraplan.study import Study
 
 MOST_TRIED = 50
@@ -21,7 +22,10 @@ def problems(study: Study, name: str, inputs: Inputs[Any], problem: Problem[Any]
         design = resolve(study, name)
     except InputError as error:
         return error.issues
-    return [issue(study, name, key, message, cure) for key, message, cure in _faults(design, inputs, problem)]
+    faults = list(_faults(design, inputs, problem))
+    if own := study.spec.ensembles[name].solver.get("options"):
+        faults += [(f"solver.options.{key}", message, cure) for key, message, cure in refused_options(own)]
+    return [issue(study, name, *fault) for fault in faults]
 
 
 def _faults(design: Design, inputs: Inputs[Any], problem: Problem[Any]) -> Iterator[tuple[str, str, str]]:

@@ -1,5 +1,6 @@
 """How an ensemble's keys, values and members are named in the report."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -90,8 +91,11 @@ class Wording:
         return names
 
 
-def decided(value: Any) -> str:
-    return text(value) or "none"
+def decided(values: Iterable[Any]) -> list[str]:
+    """Write the values of one decision. Among years, no value means never."""
+    written = list(map(text, values))
+    years = any(written) and all(len(one) == 4 and one.isdigit() and "19" <= one < "23" for one in written if one)
+    return [one or ("never" if years else "none") for one in written]
 
 
 def share(part: float) -> str:

@@ -45,7 +45,8 @@ def findings(
             sentence, shown = show(tables, names, study)
             sentences.append(sentence)
             blocks += shown
-    return sentences, blocks
+    # The report's first page has room for one of these, and an analysis says more than the order does.
+    return (sentences[1:] + sentences[:1] if len(numbers) > 1 else sentences), blocks
 
 
 def _horizon(plans: pd.DataFrame, study: StudyResults[Any]) -> range:

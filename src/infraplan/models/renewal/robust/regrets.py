@@ -47,27 +47,30 @@ def _commitment(tables: Tables, names: Mapping[int, str], study: StudyResults[An
     else:
         last = years[lost == 0][-1]
         sentence = (
-            f"Fixing the scenario's plan costs up to {_percent(worst.iloc[0])} in {futures} from the first year, and "
-            f"up to {_percent(worst[last])} through {last}"
-        ) + ("; any longer and some have no way forward." if lost.any() else ".")
+            f"Across {futures}, fixing the scenario's plan through {last} costs up to {_percent(worst[last])} more"
+        )
+        if _percent(worst.iloc[0]) != _percent(worst[last]):
+            sentence += f" (its first year alone up to {_percent(worst.iloc[0])})"
+        sentence += ", and fixing it for longer leaves some with no way forward." if lost.any() else "."
     traces: list[dict[str, Any]] = [
-        {"type": "scatter", "mode": "lines", "name": name, "x": years, "y": values, "line": {"shape": "hvh"}}
-        | {"hovertemplate": "Fixed through %{x}: %{y:.3~r} %<extra></extra>"}
+        {"type": "scatter", "mode": "lines", "name": name, "x": years, "y": values.mask(lost > 0)}
+        | {"line": {"shape": "hvh"}, "hovertemplate": "Fixed through %{x}: %{y:.3~r} %<extra></extra>"}
         for name, values in (("Worst regret", by_year.max()), ("Mean regret", by_year.mean()))
     ]
+    ends = [years[0] - 0.5, years[-1] + 0.5]
     layout: dict[str, Any] = {
         "height": 320,
-        "xaxis": {"title": {"text": "Last year that is fixed"}, "tickformat": "d"},
+        "xaxis": {"title": {"text": "Last year that is fixed"}, "tickformat": "d", "range": ends},
         "yaxis": {"title": {"text": "Regret (% of cost)"}, "rangemode": "tozero"},
     }
     caption = f"The scenario's own plan is kept through a year, and the rest is planned for the true future. {MEANING}"
     if lost.any():
         first = lost.index[lost > 0][0]
-        band = {"type": "rect", "x0": first - 0.5, "x1": years[-1] + 0.5, "y0": 0, "y1": 1, "yref": "paper"}
+        band = {"type": "rect", "x0": first - 0.5, "x1": ends[1], "y0": 0, "y1": 1, "yref": "paper"}
         layout["shapes"] = [band | {"fillcolor": PALETTE[5], "opacity": 0.1, "line": {"width": 0}}]
         caption += (
-            f" Fixed through {first} or later (shaded), it leaves some futures with no plan at all: {lost[first]:,} at "
-            f"first and {lost.iloc[-1]:,} in the end. The lines leave those out."
+            f" Fixed through {first} or later (shaded), it leaves some futures with no plan at all, "
+            f"{lost.iloc[-1]:,} of {head['futures']:,} by the end."
         )
     return sentence, [Chart(SHOWN["commitment"][0], traces, layout, caption + ("" if head["proven"] else UNPROVEN))]
 
