@@ -1,0 +1,1 @@
+"""Which waste-heat links pay, and how to run them."""

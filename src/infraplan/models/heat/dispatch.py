@@ -1,0 +1,195 @@
+"""Shares the sources' heat among the links of a given design, in every step of the full series.
+
+Steps do not depend on each other. Most are settled by giving each sink what it wants. The rest go through a branch
+and bound on the heat that each sink receives, with the open nodes of all steps in one linear program a round.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from infraplan.errors import InfraplanError
+from infraplan.models.heat.curves import Curve, Flags, Floats, Integers
+from infraplan.models.heat.network import Design, Network
+
+MAX_ROUNDS = 30
+NODES_A_STEP = 4
+"""The best nodes of a step that are split in one round. The others wait."""
+LP_VARIABLES = 10_000
+"""Nodes are independent, and the simplex method is faster on several small programs than on one large one."""
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """Links that share sources or sinks, and a bound on what they and their sinks cost to run in each step."""
+
+    links: Integers
+    least_cost_per_h: Floats
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """One cluster. `into` and `out_of` turn flows by link into heat received by sink and heat sent by source."""
+
+    curves: list[Curve]
+    into: Floats
+    out_of: Floats
+    cost_per_mwh: Floats
+    limit_mw: Floats
+    """By step and link."""
+    supply_mw: Floats
+    """By step and source."""
+
+    def own_costs(self, steps: Integers, received_mw: Floats) -> Floats:
+        return np.column_stack([curve.at(steps).cost(received_mw[:, k]) for k, curve in enumerate(self.curves)])
+
+
+def dispatch(
+    network: Network, design: Design, tolerance_per_h: float, in_time: Callable[[], bool]
+) -> tuple[Floats, list[Cluster]]:
+    """Return the heat sent by link and step. Each step is solved to its cluster's share of the tolerance."""
+    sent_mw = np.zeros((len(network.source), len(network.hours)))
+    clusters = []
+    for links in _connected(network, design.built):
+        sinks, sources = np.unique(network.sink[links]), np.unique(network.source[links])
+        supply_mw = network.supply_mw[design.mode]
+        grid = _Grid(
+            curves=[network.sites[sink].curve for sink in sinks],
+            into=(network.sink[links, None] == sinks) * network.delivered_share[links, None],
+            out_of=(network.source[links, None] == sources) * 1.0,
+            cost_per_mwh=network.cost_per_mwh[links],
+            limit_mw=np.minimum(design.capacity_mw[links], supply_mw[network.source[links]].T),
+            supply_mw=supply_mw[sources].T,
+        )
+        flows, bound = _share(grid, tolerance_per_h * len(links) / design.built.sum(), in_time)
+        sent_mw[links] = _without_waste(grid, flows).T
+        clusters.append(Cluster(links, bound))
+    return sent_mw, clusters
+
+
+def _connected(network: Network, built: Flags) -> Iterator[Integers]:
+    left = built.copy()
+    while left.any():
+        group = np.flatnonzero(left)[:1]
+        while True:
+            touching = np.isin(network.source, network.source[group]) | np.isin(network.sink, network.sink[group])
+            if len(grown := np.flatnonzero(left & touching)) == len(group):
+                break
+            group = grown
+        left[group] = False
+        yield group
+
+
+def _without_waste(grid: _Grid, flows: Floats) -> Floats:
+    """Hold back heat that saves nothing, as when a boiler stays at its minimum anyway."""
+    for curve, into in zip(grid.curves, grid.into.T, strict=True):
+        received = flows @ into
+        needed, _ = curve.best(np.zeros_like(received), received, 0.0)
+        flows[:, into > 0] *= np.divide(needed, received, out=np.zeros_like(needed), where=received > 0)[:, None]
+    return flows
+
+
+def _first_come(grid: _Grid) -> tuple[Floats, Floats]:
+    """Return flows that serve the sinks in turn, and the cost if each had the sources to itself."""
+    flows, spare = np.zeros_like(grid.limit_mw), grid.supply_mw.copy()
+    bound = np.zeros(len(flows))
+    for curve, into in zip(grid.curves, grid.into.T, strict=True):
+        links = sorted(np.flatnonzero(into), key=lambda link: grid.cost_per_mwh[link] / into[link])
+        wanted, cost = curve.best(
+            np.zeros(len(flows)), grid.limit_mw @ into, grid.cost_per_mwh[links[0]] / into[links[0]]
+        )
+        bound += cost
+        for link in links:
+            source = grid.out_of[link].argmax()
+            flows[:, link] = np.minimum(np.minimum(grid.limit_mw[:, link], spare[:, source]), wanted / into[link])
+            spare[:, source] -= flows[:, link]
+            wanted = np.maximum(wanted - flows[:, link] * into[link], 0)
+    return flows, bound
+
+
+def _share(grid: _Grid, tolerance: float, in_time: Callable[[], bool]) -> tuple[Floats, Floats]:
+    flows, selfish = _first_come(grid)
+    cost = grid.own_costs(np.arange(len(flows)), flows @ grid.into).sum(axis=1) + flows @ grid.cost_per_mwh
+    step = np.flatnonzero(cost > selfish + tolerance)
+    bound = np.where(cost > selfish + tolerance, np.inf, selfish)
+    floor = selfish[step]
+    high = np.minimum(grid.limit_mw @ grid.into, np.column_stack([curve.useful_mw for curve in grid.curves]))[step]
+    low = np.zeros_like(high)
+    for _ in range(MAX_ROUNDS):
+        if not len(step) or not in_time():
+            break
+        order = np.lexsort((floor, step))
+        step, floor, low, high = step[order], floor[order], low[order], high[order]
+        now = np.arange(len(step)) - np.searchsorted(step, step) < NODES_A_STEP
+        waiting = step[~now], floor[~now], low[~now], high[~now]
+        step, low, high = step[now], low[now], high[now]
+
+        sent, estimate = _relaxed(grid, step, low, high)
+        received = sent @ grid.into
+        true = grid.own_costs(step, received)
+        floor, total = (own.sum(axis=1) + sent @ grid.cost_per_mwh for own in (estimate, true))
+        order = np.lexsort((total, step))
+        best = order[np.unique(step[order], return_index=True)[1]]
+        best = best[total[best] < cost[step[best]]]
+        flows[step[best]], cost[step[best]] = sent[best], total[best]
+
+        # The parent's flows stay feasible on both sides of the cut, so no node is ever infeasible.
+        cut = np.arange(len(step)), (true - estimate).argmax(axis=1)
+        below, above = high.copy(), low.copy()
+        below[cut] = above[cut] = received[cut].clip(low[cut], high[cut])
+        children = (step, floor, low, below), (step, floor, above, high), waiting
+        step, floor, low, high = (np.concatenate(values) for values in zip(*children, strict=True))
+        promising = floor < cost[step] - tolerance
+        np.minimum.at(bound, step[~promising], floor[~promising])
+        step, floor, low, high = step[promising], floor[promising], low[promising], high[promising]
+    np.minimum.at(bound, step, floor)
+    return flows, np.minimum(bound, cost)
+
+
+def _relaxed(grid: _Grid, step: Integers, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """Solve each node with every sink's curve replaced by its convex hull between `low` and `high`."""
+    nodes = max(LP_VARIABLES // (len(grid.into) + 4 * len(grid.curves)), 1)
+    chunks = (slice(first, first + nodes) for first in range(0, len(step), nodes))
+    sent, estimate = zip(*(_program(grid, step[rows], low[rows], high[rows]) for rows in chunks), strict=True)
+    return np.concatenate(sent), np.concatenate(estimate)
+
+
+def _program(grid: _Grid, step: Integers, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    from scipy import sparse
+    from scipy.optimize import linprog
+
+    nodes, sinks = low.shape
+    points = []
+    for sink, curve in enumerate(grid.curves):
+        heat, cost = curve.at(step).corners(low[:, sink], high[:, sink])
+        node, corner = np.nonzero(np.diff(cost, axis=1, prepend=np.inf) < 0)
+        points.append((node * sinks + sink, heat[node, corner], cost[node, corner]))
+    row, heat, cost = (np.concatenate(values) for values in zip(*points, strict=True))
+    weights = sparse.csr_array((np.ones(len(row)), (row, np.arange(len(row)))), shape=(nodes * sinks, len(row)))
+    each, flow_count = sparse.eye_array(nodes), nodes * len(grid.into)
+    power = float(high.max()) or 1.0
+    money = float(cost.max()) or 1.0
+    answer = linprog(
+        np.concatenate([np.tile(grid.cost_per_mwh, nodes) * power, cost]) / money,
+        A_ub=sparse.block_array(
+            [
+                [sparse.kron(each, sparse.csr_array(-grid.into.T)), weights * (heat / power)],
+                [sparse.kron(each, sparse.csr_array(grid.out_of.T)), None],
+            ]
+        ),
+        b_ub=np.concatenate([np.zeros(nodes * sinks), grid.supply_mw[step].ravel() / power]),
+        A_eq=sparse.hstack([sparse.csr_array((nodes * sinks, flow_count)), weights]),
+        b_eq=np.ones(nodes * sinks),
+        bounds=np.column_stack(
+            [np.zeros(flow_count + len(row)), np.concatenate([grid.limit_mw[step].ravel() / power, np.ones(len(row))])]
+        ),
+        method="highs-ds",
+        options={"presolve": False, "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
+    )
+    if not answer.success:
+        raise InfraplanError(f"The heat could not be shared among the links: {answer.message}")
+    sent = (answer.x[:flow_count].reshape(nodes, -1) * power).clip(0, grid.limit_mw[step])
+    drawn, supply = sent @ grid.out_of, grid.supply_mw[step]
+    sent *= np.divide(supply, drawn, out=np.ones_like(drawn), where=drawn > supply) @ grid.out_of.T
+    return sent, (weights @ (answer.x[flow_count:] * cost)).reshape(nodes, sinks)

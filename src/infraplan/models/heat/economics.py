@@ -1,0 +1,103 @@
+"""What each link is worth to its seller and its buyer, at each price of heat."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from infraplan.finance import annuity_factor
+from infraplan.models.heat.inputs import BOILER, Parameters
+from infraplan.seam import Problem
+from infraplan.units import factor
+
+Floats = NDArray[np.float64]
+IN_PLAN, ALONE = "in_plan", "alone"
+"""A link as part of the chosen network, or as if it were the only one. Figures of the second kind do not add up."""
+PAYS, TOO_LATE, NEVER = "pays back", "does not pay back within the pipe's life", "never pays back"
+
+
+def appraise(problem: Problem[Parameters], links: pd.DataFrame, basis: str) -> pd.DataFrame:
+    """Return each link's yearly figures, and the prices between which both parties gain after paying for the pipe."""
+    parameters, modes = problem.parameters, problem.tables["modes"]
+    sent_mwh, avoided = links.sent_mwh.to_numpy(), links.avoided_cost_per_year.to_numpy()
+    investment = (links.fixed_investment + links.investment_per_mw * links.capacity_mw).to_numpy()
+    upkeep = parameters.pipe_upkeep_share * investment + links.extra_cost_per_year.to_numpy()
+    power_mwh = links[["source", "mode"]].merge(modes, how="left").power_given_up_mwh.to_numpy()
+    if basis == IN_PLAN:
+        siblings = links.source.to_numpy()[:, None] == links.source.to_numpy()
+        total_mwh = siblings @ sent_mwh
+        power_mwh = power_mwh * np.divide(sent_mwh, total_mwh, out=1 / siblings.sum(axis=1), where=total_mwh > 0)
+    heat_cost = links.source.map(problem.tables["sources"].set_index("source").heat_cost_per_mwh).to_numpy(float)
+    seller_cost = heat_cost * sent_mwh + power_mwh * (parameters.power_price_per_mwh or 0.0)
+    pipe = investment / annuity_factor(parameters.discount_rate, parameters.pipe_life_years) + upkeep
+    delivered_mwh = sent_mwh * links.delivered_share.to_numpy()
+    sold = np.where(delivered_mwh > 0, delivered_mwh * factor("MWh", parameters.heat_unit), np.nan)
+    buyer_pays = parameters.pipe_paid_by == "buyer"
+    gains = (avoided > seller_cost + pipe) & (delivered_mwh > 0)
+    return pd.DataFrame(
+        {
+            "basis": pd.Series(basis, index=links.index, dtype="str"),
+            **{column: links[column] for column in ("source", "sink", "mode", "length_km", "capacity_mw", "sent_mwh")},
+            "delivered_mwh": delivered_mwh,
+            "investment": investment,
+            "upkeep_per_year": upkeep,
+            "seller_cost_per_year": seller_cost,
+            "avoided_cost_per_year": avoided,
+            "net_saving_per_year": avoided - seller_cost - pipe,
+            "both_can_gain": gains,
+            "lowest_price": np.where(gains, (seller_cost + pipe * (not buyer_pays)) / sold, np.nan),
+            "highest_price": np.where(gains, (avoided - pipe * buyer_pays) / sold, np.nan),
+            "price_per": pd.Series(parameters.heat_unit, index=links.index, dtype="str"),
+        }
+    )
+
+
+def heat_prices(problem: Problem[Parameters]) -> list[float]:
+    if problem.parameters.heat_prices:
+        return sorted(set(problem.parameters.heat_prices))
+    units = problem.tables["equipment"]
+    dearest = (units.input_price_per_mwh / units.efficiency)[units.kind == BOILER].max()
+    step = float(f"{dearest * factor(problem.parameters.heat_unit, 'MWh') / 4:.2g}")
+    return sorted({step * number for number in range(5)})
+
+
+def paybacks(problem: Problem[Parameters], appraisal: pd.DataFrame, prices: list[float] | None = None) -> pd.DataFrame:
+    """Return the figures of whoever pays for the pipe, for each appraised link at each price."""
+    parameters, life = problem.parameters, problem.parameters.pipe_life_years
+    published = parameters.payback_method == "published"
+    links = appraisal[appraisal.basis == ALONE] if published else appraisal
+    rows = links.merge(pd.DataFrame({"heat_price": prices or heat_prices(problem)}), how="cross")
+    payment = rows.heat_price * rows.delivered_mwh * factor("MWh", parameters.heat_unit)
+    annuity = annuity_factor(parameters.discount_rate, life)
+    if parameters.pipe_paid_by == "buyer":
+        running_cost, income = payment + rows.upkeep_per_year, rows.avoided_cost_per_year
+    else:
+        running_cost, income = rows.seller_cost_per_year + rows.upkeep_per_year, payment
+    net_return = saving = income - running_cost
+    if published:
+        stated = rows[["source", "sink"]].merge(problem.tables["links"], how="left").depreciation_per_year
+        net_return = saving - stated.fillna(rows.investment / life) - running_cost
+    years = (rows.investment / net_return).where(net_return > 0).to_numpy()
+    payer_gain = saving - rows.investment / annuity
+    buyer_gain = payer_gain if parameters.pipe_paid_by == "buyer" else rows.avoided_cost_per_year - payment
+    return rows[["basis", "source", "sink", "mode", "heat_price", "price_per", "investment"]].assign(
+        running_cost_per_year=running_cost,
+        saving_per_year=saving,
+        net_return_per_year=net_return,
+        payback_years=years,
+        verdict=np.select([years <= life, years > life], [PAYS, TOO_LATE], NEVER),
+        npv=np.nan if published else payer_gain * annuity,
+        irr=np.nan if published else irr(years, life),
+        buyer_gain_per_year=buyer_gain,
+        seller_gain_per_year=rows.net_saving_per_year - buyer_gain,
+    )
+
+
+def irr(payback_years: Floats, life_years: int) -> Floats:
+    """Return the rate at which equal yearly savings just repay the investment. It is missing if they never do."""
+    years = np.where((payback_years > 0) & (payback_years <= life_years), payback_years, np.nan)
+    low, high = np.zeros_like(years), 1 / years
+    for _ in range(60):
+        rate = (low + high) / 2
+        repays = -np.expm1(-life_years * np.log1p(rate)) / rate > years
+        low, high = np.where(repays, rate, low), np.where(repays, high, rate)
+    return (low + high) / 2

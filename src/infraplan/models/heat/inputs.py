@@ -1,0 +1,232 @@
+"""The parameters and tables of a waste-heat study."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from infraplan.schema import Column, ModelSpec, Rate, Settings, Table
+from infraplan.units import factor
+
+HOURS_A_YEAR = 8760
+USES = ("heating", "hot_water", "cooling")
+BOILER, ABSORPTION, ELECTRIC = KINDS = ("boiler", "absorption_chiller", "electric_chiller")
+ONLY_MODE = "normal"
+"""The mode of a source that lists none."""
+
+
+class Parameters(Settings):
+    discount_rate: Rate
+    """Turns the investment into a yearly charge, and savings into a net present value."""
+    pipe_life_years: int = Field(ge=1, le=100)
+    """The years over which a link is written off."""
+    pipe_cost_per_km: float = Field(ge=0)
+    """The part of a link's investment that depends on its length alone."""
+    pipe_cost_per_mw_km: float = Field(0, ge=0)
+    """Further investment for each MW of capacity and km of length."""
+    pipe_upkeep_share: Rate = 0
+    """Yearly upkeep as a share of the investment."""
+    heat_loss_per_km: Rate = 0
+    """The share of the heat in a pipe that is lost on each km."""
+    route_factor: float = Field(1, ge=1, le=10)
+    """A pipe's length over the straight line, where the length comes from coordinates."""
+    power_price_per_mwh: float | None = Field(None, ge=0)
+    """The value of the electricity that a source gives up. Needed if a mode gives up any."""
+    electricity_price_per_mwh: float | None = Field(None, ge=0)
+    """What sinks pay for electricity. Needed if one has an electric chiller."""
+    grid_co2_t_per_mwh: float = Field(0, ge=0, le=2)
+    """CO2 of the electricity that chillers use, and of that which replaces the power given up."""
+    heat_unit: str = "MWh"
+    """The energy unit of `heat_prices`, warnings and the report, such as Gcal. Result tables are in MWh and MW."""
+    heat_prices: list[Annotated[float, Field(ge=0)]] = Field([], max_length=50)
+    """Prices of one `heat_unit` delivered, at which each link is appraised. The default is five, from 0 to the
+    dearest boiler's fuel cost. A price only moves money between seller and buyer, so it never changes the plan."""
+    pipe_paid_by: Literal["buyer", "seller"] = "buyer"
+    """Who pays for a link and its upkeep. Payback, NPV and IRR are that party's."""
+    payback_method: Literal["cash_flow", "published"] = "cash_flow"
+    """`cash_flow` divides the investment by the yearly saving. `published` repeats Kang and Park (2007), who take
+    depreciation and the running cost off a saving that is already net of the running cost."""
+    time_steps: Literal["monthly", "typical_day", "hourly"] | None = None
+    """12 months, 24 hours of one day in each month, or 8,760 hours. The default is the finest that a profile has."""
+    demand_from: Literal["stated", "fuel"] = "stated"
+    """Which figure counts where a sink or source has both a stated amount of heat and a fuel record."""
+    demand_tolerance: Rate = 0.02
+    """The share by which those two figures may differ without a warning."""
+    fixed_modes: dict[str, str] = {}
+    """Source → the mode that it must run in. The modes of other sources are chosen with the links."""
+
+    @field_validator("heat_unit")
+    @classmethod
+    def _is_energy(cls, unit: str) -> str:
+        factor(unit, "MWh")
+        return unit
+
+    @model_validator(mode="after")
+    def _published_is_the_buyers(self) -> Self:
+        if self.payback_method == "published" and self.pipe_paid_by == "seller":
+            raise ValueError("The published payback is the buyer's. Set pipe_paid_by to buyer, or use cash_flow.")
+        return self
+
+
+def _number(name: str, meaning: str, maximum: float | None = None, positive: bool = False) -> Column:
+    return Column(name, "number", meaning, required=False, maximum=maximum, positive=positive)
+
+
+def _text(name: str, meaning: str, refers_to: str | None = None) -> Column:
+    return Column(name, "text", meaning, required=False, refers_to=refers_to)
+
+
+_SOURCE = Column("source", "text", "The source's name.", refers_to="sources.source")
+_SINK = Column("sink", "text", "The sink's name.", refers_to="sinks.sink")
+_FUEL_USE_UNIT = _text("fuel_use_unit", "A mass, volume or energy a year (kg, kL, MWh), or a rate (t/day).")
+_PLACE = (
+    Column("latitude", "number", "Degrees north.", required=False, minimum=-90, maximum=90, role="latitude"),
+    Column("longitude", "number", "Degrees east.", required=False, minimum=-180, maximum=180, role="longitude"),
+)
+
+FUELS = Table(
+    "fuels",
+    "What sinks and sources burn, waste included.",
+    (
+        Column("fuel", "text", "The fuel's name."),
+        _number("lhv", "Lower heating value. Needed where the fuel is counted by mass or volume.", positive=True),
+        _text("lhv_unit", "An energy per mass or volume, such as kcal/kg or MJ/m3."),
+        _number("density_kg_per_l", "Needed where a volume meets an LHV by mass, or the reverse.", 25, True),
+        _number("price", "The price of one `price_per`. A sink's fuel bill overrides it."),
+        _text("price_per", "The mass, volume or energy that the price buys, such as L, t or MWh."),
+        _number("co2_kg_per_gj", "CO2 for each GJ of LHV burnt in a sink's boiler.", 500),
+    ),
+    key=("fuel",),
+)
+SOURCES = Table(
+    "sources",
+    "Plants with heat to spare. Give `heat`, or `fuel`, `fuel_use` and `recovery`, or both.",
+    (
+        Column("source", "text", "The source's name."),
+        _text("fuel", "The waste or gas that it burns.", "fuels.fuel"),
+        _number("fuel_use", "How much of it."),
+        _FUEL_USE_UNIT,
+        _number("recovery", "The share of the fuel's LHV that is recovered as heat.", 1.2, True),
+        _number("heat", "The recovered heat as stated, before a mode's `unused_share` is taken."),
+        _text("heat_unit", "An energy a year (Gcal, MWh), or a mean power (MW, Gcal/h)."),
+        _text("profile", "How the heat is spread over the year. Empty means evenly.", "profiles.profile"),
+        Column("heat_cost_per_mwh", "number", "The seller's cost of sending heat, such as pumping.", False, 0.0),
+        *_PLACE,
+    ),
+    key=("source",),
+)
+MODES = Table(
+    "modes",
+    "Ways to run a source, of which one holds all year. List today's first. A source with none offers all its heat.",
+    (
+        _SOURCE,
+        Column("mode", "text", "The mode's name."),
+        Column("unused_share", "number", "The share of the recovered heat that is left for links.", maximum=1),
+        Column("power_given_up_kw", "number", "Mean electric output lost against today.", False, 0.0, unit="kW"),
+    ),
+    key=("source", "mode"),
+    required=False,
+)
+SINKS = Table(
+    "sinks",
+    "Sites that could take waste heat. Give `demand`, or `fuel_use`, or both.",
+    (
+        Column("sink", "text", "The sink's name."),
+        Column("fuel", "text", "What its boilers burn.", refers_to="fuels.fuel"),
+        Column("boiler_efficiency", "number", "Heat over the fuel's LHV, such as 0.85.", maximum=1.2, positive=True),
+        _number("fuel_use", "The fuel that it burns today."),
+        _FUEL_USE_UNIT,
+        _number("demand", "The heat that its boilers give today, as stated."),
+        _text("demand_unit", "An energy a year (Gcal, MWh), or a mean power (MW, Gcal/h)."),
+        _number("fuel_bill_per_year", "What the fuel for that demand costs. It sets this sink's fuel price."),
+        _number("steam_heat", "Enthalpy of its steam less that of the feed water.", positive=True),
+        _text("steam_heat_unit", "An energy per mass, such as kcal/kg or kJ/kg."),
+        Column("chiller_electricity_mwh", "number", "What its electric chillers use a year.", False, 0.0, unit="MWh"),
+        *_PLACE,
+    ),
+    key=("sink",),
+)
+USE_SHARES = Table(
+    "uses",
+    "What each sink's demand is for, and when. A sink that is not listed needs heating evenly all year.",
+    (
+        _SINK,
+        Column("use", "text", "What the heat is for.", choices=USES),
+        Column("share", "number", "Its share of the demand. Cooling's is heat for absorption chillers.", maximum=1),
+        _text("profile", "How it is spread over the year. Empty means evenly.", "profiles.profile"),
+    ),
+    key=("sink", "use"),
+    required=False,
+    shares=("share", ("sink",)),
+)
+PROFILES = Table(
+    "profiles",
+    "Shapes in time, at any scale. A profile has 12 monthly totals, 24 hours of the day, both of those (they "
+    "multiply), 288 rows by month and hour, or 8,760 by hour of the year.",
+    (
+        Column("profile", "text", "The profile's name."),
+        Column("month", "integer", "1 for January.", required=False, minimum=1, maximum=12),
+        Column("hour", "integer", "The hour of the day, 0 to 23.", required=False, maximum=23),
+        Column("hour_of_year", "integer", "1 to 8,760.", required=False, minimum=1, maximum=HOURS_A_YEAR),
+        Column("value", "number", "A month's total, or the load in an hour."),
+    ),
+    required=False,
+)
+EQUIPMENT = Table(
+    "equipment",
+    "The sinks' own boilers and chillers. A sink that lists no boiler has one without limits.",
+    (
+        _SINK,
+        Column("name", "text", "The name of a group of equal units."),
+        Column("kind", "text", "What they are.", choices=KINDS),
+        Column("count", "integer", "How many there are.", required=False, default=1, minimum=1, maximum=100),
+        Column("capacity", "number", "The most heat or cooling that one gives.", positive=True),
+        Column("capacity_unit", "text", "A power (kW, Gcal/h, RT), or t/h for a boiler if the sink has `steam_heat`."),
+        Column("min_load", "number", "The least share of its capacity at which one runs.", False, 0.0, maximum=1),
+        _number("efficiency", "A chiller's COP, or a boiler's efficiency if it is not the sink's.", 15, True),
+        _text("fuel", "A boiler's fuel if it is not the sink's.", "fuels.fuel"),
+    ),
+    key=("sink", "name"),
+    required=False,
+)
+LINKS = Table(
+    "links",
+    "The pipes that could be built. Without this table every source may be linked to every sink.",
+    (
+        _SOURCE,
+        _SINK,
+        Column("length_km", "number", "Empty means from the coordinates.", required=False, unit="km"),
+        Column("extra_investment", "number", "Beyond the pipe, such as a heat exchanger.", False, 0.0),
+        Column("extra_cost_per_year", "number", "A running cost beyond the upkeep share.", False, 0.0),
+        _number("depreciation_per_year", "For `payback_method: published`. Empty means investment over life."),
+    ),
+    key=("source", "sink"),
+    required=False,
+)
+NETWORK = Table(
+    "network",
+    "The links to build. All others are left out.",
+    (
+        Column("source", "text", "Where the link starts."),
+        Column("sink", "text", "Where it ends."),
+        Column("capacity_mw", "number", "The most heat it takes in. Empty means the best.", required=False, unit="MW"),
+        _text("mode", "The source's mode. Empty means the best."),
+    ),
+    key=("source", "sink"),
+    may_be_empty=True,
+)
+
+SPEC = ModelSpec(
+    title="Waste-heat links",
+    parameters=Parameters,
+    tables=(FUELS, SOURCES, MODES, SINKS, USE_SHARES, PROFILES, EQUIPMENT, LINKS),
+    plan=NETWORK,
+    objective="yearly cost",
+    headline={
+        "links_built": "Links built",
+        "investment": "Investment",
+        "net_saving_per_year": "Net saving a year",
+        "payback_years": "Payback of the network (years)",
+        "heat_delivered_mwh": "Waste heat used (MWh a year)",
+        "co2_saved_t": "CO2 saved (t a year)",
+    },
+)
