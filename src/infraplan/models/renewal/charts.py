@@ -205,15 +205,13 @@ def _costs(costs: pd.DataFrame, study: StudyResults[Parameters]) -> Iterator[Cha
     by_kind = {
         "type": "bar",
         "orientation": "h",
-        "y": [KINDS[kind] for kind in kinds],
+        "y": [f"{KINDS[kind]}\n{amount(total)}" for kind, total in totals.items()],
         "x": totals / scale,
-        "text": [amount(total) for total in totals],
         "hovertext": [f"{KINDS[kind]}: {study.money(total)}" for kind, total in totals.items()],
         "hoverinfo": "text",
-        "textangle": 0,
         "marker": {"color": [colours[kind] for kind in kinds]},
     }
-    layout = {"height": 110 + 36 * len(kinds), "xaxis": axis, "yaxis": {"type": "category", "autorange": "reversed"}}
+    layout = {"height": 110 + 42 * len(kinds), "xaxis": axis, "yaxis": {"type": "category", "autorange": "reversed"}}
     yield Chart("Present cost by kind", [by_kind], layout, "Discounted to the start of the plan.")
     by_year = [
         {"type": "bar", "name": KINDS[kind], "x": rows["year"], "y": rows["cost"] / scale, "marker": {"color": colour}}

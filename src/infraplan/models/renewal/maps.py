@@ -85,13 +85,15 @@ def _areas(flows: pd.DataFrame) -> dict[str, Any]:
 
 def _plants(plants: pd.DataFrame, colours: dict[str, str]) -> list[dict[str, Any]]:
     running, empty = plants[plants["capacity_t"] > 0], plants[plants["capacity_t"] == 0]
+    # Names point inwards, so that a narrow screen does not cut them off.
+    middle = (plants["longitude"].min() + plants["longitude"].max()) / 2
     squares = {
         "type": "scatter",
         "mode": "markers+text" if len(running) <= MOST_LABELLED else "markers",
         "x": running["longitude"],
         "y": running["latitude"],
         "text": running["plant"],
-        "textposition": "top left",
+        "textposition": np.where(running["longitude"] < middle, "top right", "top left").tolist(),
         "cliponaxis": False,
         "hovertext": [f"{row.plant}\n{row.treated_t:,.0f} of {row.capacity_t:,.0f} t" for row in running.itertuples()],
         "hoverinfo": "text",

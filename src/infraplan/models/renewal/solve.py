@@ -128,7 +128,8 @@ def _solution(search: Search, method: str) -> Solution:
     }
     actions = actions_table(region, sizes, building_years(region.lives, search.spells, sizes))
     # Only rounding may be trimmed: a bound that is truly above the plan must reach the check.
-    bound = search.cost if 0 < search.bound - search.cost <= 1e-6 * abs(search.cost) else search.bound
+    above = (search.bound - search.cost) / (abs(search.cost) or 1.0)
+    bound = search.cost if -1e-12 <= above <= 1e-6 else search.bound
     outcome = Outcome.judge(
         search.cost, bound if np.isfinite(bound) else None, search.solver.settings.gap, search.timed_out
     )
