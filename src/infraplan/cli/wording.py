@@ -46,6 +46,8 @@ def _beside_best(study: Study, own: Summary, best: Summary) -> Iterator[str]:
         change = own.objective - best.objective
         share = f" ({change / abs(best.objective):+.2%})" if best.objective else ""
         yield f"Yours less the best: {_number(change)}{share}"
+        if own.objective < best.objective if spec.sense == "min" else own.objective > best.objective:
+            yield "The best plan is best by the study's priorities and within its gap, so compare these too:"
         for name, label in spec.headline.items():
             if name in own.metrics and name in best.metrics:
                 yield f"  {label}: {_number(own.metrics[name])} against {_number(best.metrics[name])}"

@@ -42,6 +42,8 @@ class Bridge:
             # Snakemake would wrap any exception, SystemExit too, in a traceback.
             os._exit(error.exit_code)
         self._tasks = {task.manifest: task for task in in_order([index])}
+        # The index lists other studies' current reports too, but `--forceall` must not reach them.
+        self._bystanders = [report for report in index.upstream if report.label not in wanted]
 
     def task(self, pattern: str, wildcards: Mapping[str, str]) -> Task:
         """Return the task whose manifest is `pattern` with the wildcards filled in."""
@@ -62,7 +64,7 @@ class Bridge:
             task = self.task(pattern, dict(wildcards.items()))
             # A missing table is left to the ingest step, which says how to mend it.
             files = [ancient(str(path)) for path in task.files if path.exists()]
-            earlier = [str(upstream.manifest) for upstream in task.upstream]
+            earlier = [str(upstream.manifest) for upstream in task.upstream if upstream not in self._bystanders]
             stale = self._workflow.is_main_process and not self._ledger.is_current(task)
             if stale:
                 self._workflow.dag.forcefiles.add(str(task.manifest))
@@ -74,7 +76,7 @@ class Bridge:
     def job(self, pattern: str) -> Callable[[Any, Any], Job]:
         def job_of(wildcards: Any, output: Any) -> Job:
             task = self.task(pattern, dict(wildcards.items()))
-            rules = [rule.name for rule in self._workflow.rules if pattern in rule.output]
+            rules = [rule.name for rule in self._workflow.rules if rule.is_producer(str(task.manifest))]
             return Job(task, force=not self._forced.isdisjoint(["*", *rules, *map(str, output)]))
 
         return job_of

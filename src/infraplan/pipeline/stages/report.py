@@ -2,9 +2,9 @@ from infraplan.ensemble.present import blocks, members
 from infraplan.page import StudyResults
 from infraplan.provenance.manifest import Manifest, lineage
 from infraplan.provenance.paths import relative
-from infraplan.provenance.task import Product, Task
+from infraplan.provenance.task import Product, Task, in_order
 from infraplan.report import Dossier, study_files
-from infraplan.storage import load_result
+from infraplan.storage import load_result, load_tables
 
 
 def run(task: Task) -> Product:
@@ -25,5 +25,6 @@ def run(task: Task) -> Product:
         }
 
     robustness = {name: list(blocks(study, name, earlier.folder, results)) for name, earlier in ensembles.items()}
-    dossier = Dossier(study.name, study.spec, results, robustness, chains(scenarios), chains(ensembles))
+    inputs = {name: load_tables(in_order([earlier])[0].folder) for name, earlier in scenarios.items()}
+    dossier = Dossier(study.name, study.spec, results, robustness, chains(scenarios), chains(ensembles), inputs)
     return Product(study_files(dossier))
