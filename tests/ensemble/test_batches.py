@@ -205,17 +205,18 @@ def test_replay_explains_an_infeasible_member(tmp_path):
         replay(path, "e", 1)
 
 
-def test_snakemake_runs_only_the_batches_that_are_missing(tmp_path):
-    def snakemake(*options):
-        command = [sys.executable, "-m", "snakemake", "results/study/ensembles/e/manifest.json", *options]
+def test_snakemake_solves_only_the_members_that_are_missing(tmp_path):
+    def snakemake(cores):
+        command = [sys.executable, "-m", "snakemake", "results/study/ensembles/e/manifest.json", "--cores", cores]
         output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
-        return sorted(line.split(":")[1].strip() for line in output.splitlines() if line.startswith("done: batch"))
+        prefix = "done: batch study/e "
+        return sorted(line.removeprefix(prefix) for line in output.splitlines() if line.startswith(prefix))
 
-    workspace(tmp_path, RANDOM | {"members": 4, "batch_size": 2})
-    assert snakemake("--cores", "2") == ["batch study/e 00000", "batch study/e 00001"]
-    folder = tmp_path / "results/study/ensembles/e"
-    before = (folder / "members.parquet").read_bytes()
-    for name in ("batches/00001/manifest.json", "manifest.json", "members.parquet"):
-        (folder / name).unlink()
-    assert snakemake("--cores", "1") == ["batch study/e 00001"]
-    assert (folder / "members.parquet").read_bytes() == before
+    ensemble, folder = RANDOM | {"members": 5, "batch_size": 2}, tmp_path / "results/study/ensembles/e"
+    workspace(tmp_path, ensemble)
+    assert snakemake("2") == ["00000: 2 optimal", "00001: 2 optimal", "00002: 1 optimal"]
+    before = pd.read_parquet(folder / "members.parquet")
+    (folder / "batches/00001/manifest.json").unlink()
+    small_study(tmp_path / "config/studies", ensemble | {"members": 6})
+    assert snakemake("1") == ["00001: 2 optimal", "00002: 2 optimal (1 kept from before)"]
+    assert pd.read_parquet(folder / "members.parquet")["objective"][:5].equals(before["objective"])

@@ -10,6 +10,7 @@ from scipy import stats
 from infraplan.ensemble.design import resolve
 from infraplan.ensemble.draw import draw
 from infraplan.ensemble.flips import _chance, flips
+from infraplan.ensemble.present import _stability
 from infraplan.ensemble.sensitivity import indices, tornado
 from infraplan.page import Chart
 from infraplan.report.plots import figure_json
@@ -154,3 +155,16 @@ def test_a_key_without_effect_is_said_to_have_none(tmp_path):
     blocks = shown(path)
     assert blocks["In short"].paragraphs[0] == "Over 18 members, the net present cost stays at 400 yen."
     assert "never changes" in blocks["Indices"].paragraphs[0]
+
+
+@pytest.mark.parametrize(
+    ("years", "words"),
+    [
+        ([2030, 2030, 2030], "Every one of them"),
+        ([2030, None, None], "taken by 2 of them, and 1 of the 2 is the same in all"),
+        ([2030, 2031, None], "No two of them"),
+    ],
+)
+def test_a_model_without_analyses_is_told_how_alike_its_members_decide(years, words):
+    members = pd.DataFrame({"decisions.year": pd.array(years, "Int64"), "decisions.design": "large"})
+    assert words in _stability(members)[0]

@@ -92,10 +92,11 @@ def _stability(found: pd.DataFrame) -> list[str]:
     if not moving:
         return ["Every one of them takes the same decisions."]
     commonest = found[columns].astype(object).value_counts(dropna=False).iloc[0]
-    changing = "The decision changes" if len(columns) == 1 else f"{moving} of {len(columns)} decisions change"
-    changing += "s" if moving == 1 < len(columns) else ""
-    alike = "no two members decide alike" if commonest == 1 else f"at most {commonest:,} members decide wholly alike"
-    return [f"{changing} between them, and {alike}."]
+    if commonest == 1:
+        return ["No two of them take quite the same decisions."]
+    firm = len(columns) - moving
+    everywhere = f", and {firm} of the {len(columns)} {'is' if firm == 1 else 'are'} the same in all" if firm else ""
+    return [f"The commonest set of decisions is taken by {commonest:,} of them{everywhere}."]
 
 
 def _endings(everyone: pd.DataFrame) -> Iterator[Grid]:
