@@ -60,7 +60,8 @@ def _gap(gap: float | None) -> str:
 
 
 def compare(case: str, study: Path, target: Target) -> Figure:
-    new, old = isolated(ours, study, target), isolated(one_milp, study, target)
+    new = isolated(ours, study, target)
+    old = isolated(one_milp, study, Target(target.gap, max(new.seconds, target.seconds / 2)))
     summary = new.value
     measured = f"{_gap(summary.gap)} in {new.seconds:.1f} s, {new.peak_mb:.0f} MB"
     if "aggregation_error" in summary.metrics:
@@ -83,6 +84,7 @@ def measure() -> Iterator[Figure]:
             yield compare(case, jeju_hourly(Path(folder, "jeju")), HOURLY)
         else:
             yield Figure(case, "not run: needs the hourly hotel profiles", "", str(HOURLY), None)
-        for seed in (1, 2, 3):
+        # The search was tuned on the first three seeds, and not on the fourth.
+        for seed in (1, 2, 3, 4):
             study = district(Path(folder, str(seed)), sources=5, sinks=30, seed=seed)
             yield compare(f"5 sources, 30 sinks, 288 steps (seed {seed})", study, DISTRICT)

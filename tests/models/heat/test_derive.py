@@ -153,3 +153,10 @@ def test_a_study_that_is_too_large_is_refused(tmp_path, count, words):
     sources, sinks = ([TABLES[f"{end}s"][0] | {end: f"n{n}"} for n in range(count)] for end in ("source", "sink"))
     with pytest.raises(InputError, match=words):
         derived(tmp_path, {"time_steps": "hourly"}, sources=sources, sinks=sinks, links=None)
+
+
+def test_co2_that_cannot_be_counted_is_a_warning(tmp_path):
+    modes = {"source": "plant", "mode": ["on", "off"], "unused_share": 1, "power_given_up_kw": [0, 1]}
+    problem = derived(tmp_path, {"power_price_per_mwh": 1}, fuels=changed("fuels", co2_kg_per_gj=None), modes=modes)
+    fuel, power = problem.warnings
+    assert "'gas'" in fuel and "grid_co2_t_per_mwh" in power

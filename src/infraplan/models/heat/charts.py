@@ -52,7 +52,7 @@ def recommend(result: Heat, study: Study) -> Iterator[str]:
         return
     if len(built) <= MOST_NAMED:
         pipes = [f"from {source} to {listing(list(rows.sink))}" for source, rows in built.groupby("source", sort=False)]
-        links = f"Pipe heat {listing(pipes)}"
+        links = f"Pipe heat {', and '.join(pipes)}"
     else:
         links = f"Build {len(built)} links to {built.sink.nunique()} sinks, {built.length_km.sum():,.1f} km in all"
     yield f"{links}.{f' {modes[0].upper()}{modes[1:]}.' if modes else ''}"
@@ -69,7 +69,7 @@ def recommend(result: Heat, study: Study) -> Iterator[str]:
     co2_t = metrics["co2_saved_t"]
     yield (
         f"The links deliver {amount(metrics['heat_delivered_mwh'] * scale, unit)} a year, which saves "
-        f"{amount(metrics['fuel_saved_mwh'] * scale, unit)} of fuel and {'saves' if co2_t >= 0 else 'adds'} "
+        f"{amount(metrics['fuel_saved_mwh'] * scale, unit)} of fuel {'and' if co2_t >= 0 else 'but adds'} "
         f"{amount(abs(co2_t), 't')} of CO2."
     )
     if left := [sink for sink in result.problem.tables["sinks"].sink if sink not in set(built.sink)]:
@@ -221,7 +221,7 @@ def _fuel_and_co2(result: Heat) -> Grid:
     frame = pd.DataFrame(columns).groupby(use.sink, sort=False).sum()
     rows = [(sink, *values) for sink, *values in frame.itertuples()]
     if power_mwh := metrics["power_given_up_mwh"]:
-        rows.append(("Power given up", 0, 0, 0, -power_mwh * result.problem.parameters.grid_co2_t_per_mwh))
+        rows.append(("Power given up", 0, 0, 0, -power_mwh * (result.problem.parameters.grid_co2_t_per_mwh or 0)))
     table = pd.DataFrame(rows, columns=["Where", *columns])
     table.loc[len(table)] = ["In all", *table[list(columns)].sum()]
     caption = "A year's figures. CO2 includes the chillers' electricity, and that which replaces power given up."

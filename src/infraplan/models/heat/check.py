@@ -211,7 +211,7 @@ def _metrics(
     net_saving = costs.without_links.sum() - costs.with_links.sum()
     investment, cash_flow = built.investment.sum(), net_saving + costs.with_links["pipes"]
     power_mwh = modes.power_given_up_mwh.sum()
-    co2_saved = today.units.co2_t.sum() - planned.units.co2_t.sum() - power_mwh * parameters.grid_co2_t_per_mwh
+    co2_saved = today.units.co2_t.sum() - planned.units.co2_t.sum() - power_mwh * (parameters.grid_co2_t_per_mwh or 0)
     metrics = {
         "links_built": len(built),
         "investment": investment,

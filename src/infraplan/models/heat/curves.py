@@ -35,8 +35,8 @@ class Curve:
     resolution_mw: float
 
     def at(self, steps: Any) -> "Curve":
-        rows = (values[steps] for values in (self.start_mw, self.cost_per_h, self.saving_per_mwh, self.state))
-        return Curve(*rows, self.resolution_mw)  # type: ignore[call-arg, arg-type]
+        start_mw, cost_per_h = self.start_mw[steps], self.cost_per_h[steps]
+        return Curve(start_mw, cost_per_h, self.saving_per_mwh[steps], self.state[steps], self.resolution_mw)
 
     @property
     def useful_mw(self) -> Floats:

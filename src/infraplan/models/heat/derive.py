@@ -93,7 +93,7 @@ def _missing_co2(inputs: Study, tables: dict[str, pd.DataFrame]) -> Iterator[str
     for name in fuels.fuel[fuels.co2_kg_per_gj.isna() & fuels.fuel.isin(equipment.fuel)]:
         yield f"The fuel '{name}' has no co2_kg_per_gj, so the CO2 saved leaves it out."
     electric = (equipment.kind == ELECTRIC).any() or tables["modes"].power_given_up_mwh.any()
-    if electric and "grid_co2_t_per_mwh" not in inputs.parameters.model_fields_set:
+    if electric and inputs.parameters.grid_co2_t_per_mwh is None:
         yield "parameters.grid_co2_t_per_mwh is not set, so the CO2 saved leaves electricity out."
 
 
@@ -158,9 +158,9 @@ def _equipment(inputs: Study, sinks: pd.DataFrame) -> pd.DataFrame:
 
     chiller_inputs = {
         ABSORPTION: ("", 0.0, 0.0),
-        ELECTRIC: ("", parameters.electricity_price_per_mwh, parameters.grid_co2_t_per_mwh),
+        ELECTRIC: ("", parameters.electricity_price_per_mwh, parameters.grid_co2_t_per_mwh or 0.0),
     }
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for sink, burnt_mwh in zip(rows_by(inputs.tables["sinks"], "sink").values(), sinks.fuel_mwh, strict=True):
         units = listed.get(sink.sink, [])
         if not any(unit.kind == BOILER for unit in units):

@@ -160,7 +160,7 @@ def add_known_costs(
         sinks, links = np.unique(network.sink[cluster.links]).tolist(), cluster.links.tolist()
         changes = sum(m.built[link] for sink in sinks for link in m.links_to[sink] if link not in links)
         changes += sum(1 - m.in_mode[int(mode[source])] for source in np.unique(network.source[links]))
-        floors = periods.mean(sum(network.sites[sink].curve.cost_per_h[:, -1] for sink in sinks) / money)
+        floors = periods.mean(np.sum([network.sites[k].curve.cost_per_h[:, -1] for k in sinks], axis=0) / money)
         for p, (cost, floor) in enumerate(zip(periods.mean(cluster.least_cost_per_h / money), floors, strict=True)):
             if cost > floor + 1e-6:
                 m.known_cost.add(_running_cost(m, network, sinks, links, p, money) + (cost - floor) * changes >= cost)
@@ -194,7 +194,7 @@ def add_units(m: Any, network: Network, money: float) -> None:
 
     @m.Constraint([k for k in m.served if sites[k].cooling_mw.any()], m.periods)
     def cooling_is_met(m: Any, k: int, t: int) -> Any:
-        return total(k, t, 1.0 * ~sites[k].is_boiler) >= float(sites[k].cooling_mw[t])
+        return total(k, t, (~sites[k].is_boiler).astype(float)) >= float(sites[k].cooling_mw[t])
 
     @m.Constraint(m.served, m.periods)
     def units_are_paid(m: Any, k: int, t: int) -> Any:

@@ -33,7 +33,7 @@ class Parameters(Settings):
     """The value of the electricity that a source gives up. Needed if a mode gives up any."""
     electricity_price_per_mwh: float | None = Field(None, ge=0)
     """What sinks pay for electricity. Needed if one has an electric chiller."""
-    grid_co2_t_per_mwh: float = Field(0, ge=0, le=2)
+    grid_co2_t_per_mwh: float | None = Field(None, ge=0, le=2)
     """CO2 of the electricity that chillers use, and of that which replaces the power given up."""
     heat_unit: str = "MWh"
     """The energy unit of `heat_prices`, warnings and the report, such as Gcal. Result tables are in MWh and MW."""

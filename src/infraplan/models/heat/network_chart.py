@@ -51,7 +51,7 @@ def network_chart(result: Result[Parameters], built: pd.DataFrame) -> Chart:
         x, y, flows, hover = zip(*middles, strict=True)
         mode = "text" if len(built) <= MOST_LABELLED // 2 else "markers"
         traces.append({"type": "scatter", "mode": mode, "x": x, "y": y, "text": flows, "marker": {"opacity": 0}})
-        traces[-1] |= {"hovertext": hover, "hoverinfo": "text"}
+        traces[-1] |= {"hovertext": hover, "hoverinfo": "text", "textposition": "top left"}
     fills = ["#333333" if name in set(built.sink) else GREY for name in sinks.index]
     for places, marker in (
         (start, {"symbol": "square", "size": 16, "color": list(colours.values())}),

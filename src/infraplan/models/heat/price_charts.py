@@ -75,7 +75,7 @@ def _payback_chart(result: Heat, study: Study, links: pd.DataFrame) -> Chart:
 
 
 def _years(years: float, life: int) -> str:
-    return "never" if np.isnan(years) else f"{years:.2f}" if years <= life else f"over {life}"
+    return "never" if np.isnan(years) else f"{years:.2f}" if years <= life else f"not within {life}"
 
 
 def _payback_table(result: Heat, study: Study, links: pd.DataFrame) -> Grid:

@@ -37,7 +37,7 @@ def size_link(network: Network, link: int, others_mw: Floats, spare_mw: Floats) 
 def resized(network: Network, plan: Plan) -> Plan:
     """Return the plan after sizing each link again, which never makes it dearer."""
     sent_mw = plan.sent_mw.copy()
-    for link in np.flatnonzero(plan.design.built):
+    for link in np.flatnonzero(plan.design.built).tolist():
         source, curve = network.source[link], network.sites[network.sink[link]].curve
         own = sent_mw[link].copy()
         paid_mw = network.fixed_capacity_mw.get(link, own.max())
@@ -56,11 +56,8 @@ def resized(network: Network, plan: Plan) -> Plan:
 def alone(network: Network, link: int) -> tuple[int, Floats]:
     """Return the best mode and flows of a link if it were the only one. A tie goes to the mode listed first."""
     nothing = np.zeros(len(network.hours))
-    best: tuple[float, int, Floats] | None = None
-    for mode in network.modes[network.source[link]]:
-        flows, cost = size_link(network, link, nothing, network.supply_mw[mode])
-        cost += network.mode_cost_per_year[mode]
-        if best is None or cost < best[0] - 1e-9 * abs(best[0]):
-            best = cost, mode, flows
-    assert best is not None
-    return best[1], best[2]
+    modes = network.modes[network.source[link]]
+    sized = [size_link(network, link, nothing, network.supply_mw[mode]) for mode in modes]
+    costs = np.array([cost for _, cost in sized]) + network.mode_cost_per_year[modes]
+    best = int(np.isclose(costs, costs.min(), rtol=1e-9).argmax())
+    return modes[best], sized[best][0]

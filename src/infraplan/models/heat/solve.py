@@ -117,9 +117,8 @@ def _held_to(problem: Heat, network: Network, plan: Inputs[Parameters]) -> Netwo
             refuse(line, end, f"There is no {end} '{name}'.", suggest(name, names[end]))
         if (link := numbers.get((source, sink))) is None:
             if not unknown:
-                refuse(
-                    line, "sink", f"The study has no link from '{source}' to '{sink}'.", "Add it to the table of links."
-                )
+                message = f"The study has no link from '{source}' to '{sink}'."
+                refuse(line, "sink", message, "Add it to the table of links.")
             continue
         built[link] = True
         if pd.notna(size_mw):
@@ -127,9 +126,8 @@ def _held_to(problem: Heat, network: Network, plan: Inputs[Parameters]) -> Netwo
         if pd.isna(mode):
             continue
         if (number := mode_numbers.get((source, mode))) is None:
-            refuse(
-                line, "mode", f"'{source}' has no mode '{mode}'.", suggest(mode, modes["mode"][modes.source == source])
-            )
+            cure = suggest(mode, modes["mode"][modes.source == source])
+            refuse(line, "mode", f"'{source}' has no mode '{mode}'.", cure)
         elif stated.setdefault(int(network.source[link]), number) != number:
             refuse(line, "mode", f"'{source}' is given two modes.", "A source keeps one mode all year: choose one.")
     if issues:
