@@ -45,7 +45,6 @@ scenarios:
 ensembles:
   assumptions:
     description: How the amount of waste and the assumed costs move the cost of districts that stay separate.
-    scenario: current_separate
     method: sweep
     points: 2
     vary:
@@ -58,7 +57,7 @@ ensembles:
     method: sweep
     batch_size: 1
     on_request: true
-    solver: {gap: 2.0e-3, time_limit_s: 240}
+    solver: {gap: 5.0e-3}
     vary:
       parameters.landfill_allowance:
         {values: [0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1], label: Share of the way to the least-cost plan's landfill}

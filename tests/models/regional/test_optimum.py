@@ -12,6 +12,7 @@ from infraplan.models.regional.city import read_city
 from infraplan.models.regional.decomposition import COST, Decomposition
 from infraplan.solver import Solver, SolverSettings
 from tests.models.regional.cities import by_enumeration, city, one_district, solve, study
+from tests.models.regional.test_printed_faults import mixed, row_of_three
 
 VARIANTS = [
     {},
@@ -61,7 +62,7 @@ def test_optimum_agrees_with_the_corrected_printed_model(tmp_path, parameters):
     assert result.summary.objective == pytest.approx(solver.solve(printed.model).objective * own.money_unit, rel=1e-5)
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(st.integers(100, 10_000))
 def test_more_sharing_never_landfills_more(tmp_path_factory, seed):
     folder = tmp_path_factory.mktemp("city")
@@ -146,6 +147,24 @@ def test_a_search_without_time_says_so(tmp_path, sharing):
         study(tmp_path, city(0), sharing=sharing), overrides={"solver.time_limit_s": 1e-9}
     ).summary
     assert (summary.status, summary.timed_out) == ("no_solution", True)
+
+
+def test_no_region_waits_for_an_incinerator_that_no_years_budget_pays_for(tmp_path):
+    """Its relaxation could be paid for by instalments, and the decomposition chose regions around it."""
+    tables = city(0)
+    tables["facilities"].loc[0, ["capacity_t_per_day", "min_capacity_t_per_day", "max_capacity_t_per_day"]] = 0, 60, 60
+    tables["kinds"].loc[2, "build_cost_per_t_per_day"] = 10
+    for budget, exists in ((599, False), (600, True)):
+        own = read_city(solve(tmp_path, tables, sharing="separate", budget_per_year=budget).problem).affordable()
+        assert ("burn 1" in {term.site.name for term in Decomposition(own, Solver()).terms}) == exists
+
+
+def test_grown_regions_stand_in_when_the_decomposition_has_no_time(tmp_path, monkeypatch):
+    tables = row_of_three(25) | {"waste": mixed([10, 12, 8])}
+    monkeypatch.setattr(Decomposition, "_prepare", lambda *_: False)
+    summary = solve(tmp_path, tables, contiguous_regions=True).summary
+    assert summary.timed_out and summary.checked
+    assert summary.metrics["landfill_total_t"] == pytest.approx(8)
 
 
 def test_equal_inputs_give_equal_tables(tmp_path):

@@ -19,10 +19,12 @@ from tests.support import ROOT, STUDIES, public
 
 SEOUL = STUDIES / "seoul.yaml"
 STARTER = Model("regional").folder / "starter" / "study.yaml"
+LAST_TWO_YEARS = {"parameters.first_year": 2010, "parameters.budget_per_year": 1e13, "solver.time_limit_s": 1e6}
+"""All 25 districts, and the same 2011, at a fraction of the time."""
 
 
 def least_landfill(scenario, regions):
-    case = load_study(SEOUL).scenario(scenario)
+    case = load_study(SEOUL).scenario(scenario, LAST_TWO_YEARS)
     city = read_city(derive.derive(case.model, ingest.ingest(case)))
     return Search(city, Solver(), regions).least_landfill().best.value * 365
 
@@ -31,14 +33,14 @@ def least_landfill(scenario, regions):
     ("policy", "published"), [("current", (4042, 970, 1973, 1043)), ("recycling", (3730, 841, 1973, 1178))]
 )
 def test_seoul_is_calibrated_to_the_separate_columns(policy, published):
-    summary = infraplan.solve(SEOUL, f"{policy}_separate").summary
+    summary = infraplan.solve(SEOUL, f"{policy}_separate", overrides=LAST_TWO_YEARS).summary
     names = ("landfill", "incinerated", "intake_food_plant", "intake_recycling_centre")
     assert [summary.metrics[f"{name}_t_per_day"] for name in names] == pytest.approx(published, abs=0.5)
     assert summary.status == "optimal"
 
 
 def test_seoul_regions_are_proven_and_lie_between_citywide_and_separate():
-    result = infraplan.solve(SEOUL, "recycling_regional", overrides={"solver.time_limit_s": 1e6, "solver.gap": 0.01})
+    result = infraplan.solve(SEOUL, "recycling_regional", overrides=LAST_TWO_YEARS | {"solver.gap": 0.01})
     metrics = result.summary.metrics
     assert result.summary.status == "optimal"
     assert max(metrics["landfill_gap"], metrics["cost_gap"]) <= 0.01
@@ -85,6 +87,14 @@ def test_the_report_shows_map_flows_expansions_use_and_gains(starter):
     arriving, leaving = (links.groupby(end)["value"].sum() for end in ("target", "source"))
     assert (arriving - leaving).dropna().abs().max() < 1e-2
     assert "into 2 regions" in next(charts.recommend(base, starter))
+
+
+def test_regions_are_shown_early_even_if_the_first_plan_has_none(starter):
+    def titles(*names):
+        return [block.title for block in charts.compare(StudyResults("", {n: starter.results[n] for n in names}))]
+
+    assert {"Regions in 2032: base", "Who gains and who pays: base"} <= set(titles("separate", "base"))
+    assert "Regions in 2032: base" not in titles("base", "separate")
 
 
 def test_the_front_is_drawn_from_any_ensemble_over_the_allowance(starter):

@@ -1,6 +1,7 @@
 """What the report says and shows of a regional waste plan."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -67,6 +68,12 @@ def describe(result: Plan, study: Study) -> Iterator[Block]:
 def compare(study: Study) -> Iterator[Block]:
     if len(study.planned) > 1:
         yield _landfill_by_year(study)
+    # The report leads with the first plan. If that has no regions, they would show only far below.
+    with_regions = [name for name, result in study.planned.items() if result.summary.metrics["regions"]]
+    if with_regions and with_regions[0] != next(iter(study.planned)):
+        result = study.planned[with_regions[0]]
+        for chart in (region_map(result, _years(result)[-1]), next(_districts(result, study))):
+            yield replace(chart, title=f"{chart.title}: {with_regions[0]}")
     if stages := _stages(study):
         yield stages
     for members in study.ensembles.values():
@@ -198,7 +205,7 @@ def _districts(result: Plan, study: Study) -> Iterator[Block]:
         table[f"Gains ({unit})" if unit else "Gains"] = (gain / size).round(2)
         values, title = gain / size, f"Saved against staying separate\n{unit}"
         colours = [PALETTE[2] if value >= 0 else PALETTE[5] for value in values.sort_values()]
-        rule += " A district can pay more because it burns or treats what it would have landfilled."
+        rule += " A district can pay more, if it now shares the cost of a plant where it would have landfilled."
     else:
         values, title, colours = own["present_cost"] / size, f"Net present cost\n{unit}", [PALETTE[0]] * len(own)
         if result.problem.parameters.sharing != "separate":

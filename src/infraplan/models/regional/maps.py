@@ -40,7 +40,7 @@ def region_map(result: Result[Parameters], year: int) -> Chart:
 
     groups = [
         (name, region.index[region == name], PALETTE[position % (len(PALETTE) - 1)])
-        for position, name in enumerate(sites.index[sites["role"] == "incinerator"])
+        for position, name in enumerate(sorted(region.dropna().unique()))
     ]
     rest = ("Shares citywide", PALETTE[0]) if sharing == "citywide" else ("Stands alone", GREY)
     groups = [group for group in (*groups, (rest[0], region.index[region.isna()], rest[1])) if len(group[1])]
@@ -59,6 +59,7 @@ def region_map(result: Result[Parameters], year: int) -> Chart:
                 "text": list(members),
                 "textposition": "top center",
                 "textfont": {"size": 10},
+                "cliponaxis": False,
             }
         )
     burning = sites[(sites["role"] == "incinerator") & (intake > 0)]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -38,7 +39,10 @@ def complete(problem: Problem[Parameters], plan: Inputs[Parameters], solver: Sol
     if not solution.outcome.has_plan:
         why = ("These regions were not priced before solver.time_limit_s ran out. Raise the limit.",)
         return Solution(solution.outcome, explanation=why)
-    return solution
+    if city.parameters.objective == "cost":
+        return solution
+    caution = "Landfill comes before cost in this study, so compare it too: regions that landfill more may cost less."
+    return replace(solution, warnings=(*solution.warnings, caution))
 
 
 def explain(problem: Problem[Parameters], solver: Solver) -> Iterable[str]:
