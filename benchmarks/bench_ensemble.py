@@ -32,7 +32,8 @@ def declare(folder: Path, study: str, like: str, **keys: Any) -> None:
     yaml, path = YAML(typ="safe"), folder / "config" / "studies" / f"{study}.yaml"
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     content = yaml.load(path)
-    content["ensembles"][NAME] = {"vary": content["ensembles"][like]["vary"], "seed": 1, **keys}
+    shared = {key: value for key, value in content["ensembles"][like].items() if key in ("vary", "parameters")}
+    content["ensembles"][NAME] = {**shared, "seed": 1, **keys}
     yaml.dump(content, path)
     shutil.rmtree(folder / "results" / study / "ensembles", ignore_errors=True)
 

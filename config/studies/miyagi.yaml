@@ -22,6 +22,7 @@ parameters:
   reference_rebuild_cost: 15000000000
   scaling_exponent: 0.7
   upkeep_share_per_year_of_age: 0.004
+  method: confirmed  # SCIP repeats the proof, which takes seconds; the ensembles below do without
 
 scenarios:
   high:
@@ -52,6 +53,7 @@ origins:
   parameters.upkeep_share_per_year_of_age:
     origin: assumed
     source: Yearly upkeep reaches 8 % of the rebuilding cost at age 20.
+  parameters.method: {origin: assumed, source: "A choice of algorithm. It changes no cost."}
   tables.plants: {origin: published, source: "Agatsuma (2014), table 1."}
   tables.plants.plant:
     origin: derived
@@ -103,6 +105,7 @@ ensembles:
   population:
     description: The low, medium and high variants of the population projection, taken as equally likely (assumed).
     method: grid
+    parameters: {method: auto}
     vary:
       scenario: {values: [low, base, high], label: Population}
     robust:
@@ -113,6 +116,7 @@ ensembles:
       Random paths around the projection. All figures are assumed: the total in 2050 is off by 5 % (one standard
       deviation, where the national fertility variants lie 3 % out), and the areas' errors have a correlation of 0.7.
     method: random
+    parameters: {method: auto}
     members: 40
     seed: 1
     batch_size: 40
@@ -126,6 +130,7 @@ ensembles:
   costs:
     description: Upkeep, rebuilding and haulage, one at a time, from half to one and a half times their cost (assumed).
     method: sweep
+    parameters: {method: auto}
     points: 5
     refine: 4
     vary:
@@ -137,6 +142,7 @@ ensembles:
   influence:
     description: Population and the three costs together, over the same assumed ranges, ranked by their influence.
     method: morris
+    parameters: {method: auto}
     members: 40
     seed: 1
     batch_size: 40
@@ -149,6 +155,7 @@ ensembles:
     description: The ranges of influence, with the variance of the cost split among them.
     on_request: true
     method: sobol_indices
+    parameters: {method: auto}
     members: 1536
     seed: 1
     vary: *everything
@@ -156,6 +163,7 @@ ensembles:
     description: A thousand random population paths, under the assumptions of population_paths.
     on_request: true
     method: random
+    parameters: {method: auto}
     members: 1000
     seed: 1
     vary: *random_population

@@ -1,10 +1,10 @@
 """Least-cost plans for waste and energy infrastructure.
 
 The names in `__all__` are the public interface and keep working in every later release, as do the attributes of what
-they return that docs/python.md lists. All else is internal.
+they return that docs/commands.md lists. All else is internal.
 """
 
-from infraplan.api import check, diff, explain, init, load, run, solve, verify
+from infraplan.api import check, diff, explain, init, load, replay, run, solve, verify
 from infraplan.bundle import snakefile
 from infraplan.errors import CheckError, InfraplanError, InputError
 
@@ -17,6 +17,7 @@ __all__ = [
     "explain",
     "init",
     "load",
+    "replay",
     "run",
     "snakefile",
     "solve",

@@ -39,6 +39,13 @@ def solve(
     return solve_scenario(load_study(study), scenario, plain, own, folder)
 
 
+def replay(study: PathLike, ensemble: str, member: int) -> Result[Any]:
+    """Solve one member of an ensemble on its own, to see its whole plan or why it has none."""
+    from infraplan.ensemble import replay as alone
+
+    return alone.replay(study, ensemble, member)
+
+
 def check(study: PathLike) -> list[Issue]:
     """Return every problem in a study file and its tables, without solving."""
     from infraplan.pipeline.preflight import inspect_study

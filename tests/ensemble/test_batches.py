@@ -50,6 +50,18 @@ def test_a_member_equals_the_scenario_solved_with_the_same_values(tmp_path):
         assert member["objective"] == infraplan.solve(path, member["scenario"], overrides=overrides).summary.objective
 
 
+def test_an_ensembles_own_parameters_hold_for_every_member(tmp_path):
+    ensemble = {"method": "grid", "vary": {"parameters.discount_rate": {"values": [0.02, 0.06]}}}
+    path = small_study(tmp_path, ensemble | {"parameters": {"treatment_cost_per_t": 3}})
+    run(path)
+    both = {"parameters.treatment_cost_per_t": 3, "parameters.discount_rate": 0.06}
+    assert stored(path, "members")["objective"][1] == pytest.approx(
+        infraplan.solve(path, overrides=both).summary.objective
+    )
+    for fixed, words in (({"treatment_cost": 3}, "treatment_cost_per_t"), ({"last_year": 2099}, "2038")):
+        assert words in str(infraplan.check(small_study(tmp_path, ensemble | {"parameters": fixed}))[0])
+
+
 def test_a_factor_can_choose_rows_and_move_several_columns(tmp_path):
     both = {"values": [0.1], "applies_to": [HAUL, UPKEEP], "where": {"plant": "far"}}
     path = two_plant_study(tmp_path, {"method": "grid", "vary": {"far plant": both}})

@@ -12,8 +12,8 @@ from scipy import stats
 from infraplan.ensemble.design import batches, resolve
 from infraplan.ensemble.draw import draw
 from infraplan.ensemble.paths import path_factors
-from infraplan.ensemble.spec import PathSpec
 from infraplan.study import load_study
+from infraplan.study.ensembles import PathSpec
 from tests.ensemble.cases import HAUL, small_study
 
 RATE, AGE, WASTE = "parameters.discount_rate", "parameters.max_age_years", "tables.waste.waste_t"

@@ -118,6 +118,8 @@ def test_init_adds_a_study_but_overwrites_nothing(tmp_path):
 
 def test_help_and_the_snakefile_load_no_heavy_library(first_run):
     heavy = "assert not {'pandas', 'numpy', 'pyomo', 'scipy'} & sys.modules.keys()"
-    call(first_run[0], sys.executable, "-c", f"import sys, infraplan.cli; {heavy}; assert 'pydantic' not in sys.modules")
+    call(
+        first_run[0], sys.executable, "-c", f"import sys, infraplan.cli; {heavy}; assert 'pydantic' not in sys.modules"
+    )
     plan = "from infraplan.pipeline.workspace import Workspace; space = Workspace(); space.index(space.select([]))"
     call(first_run[0], sys.executable, "-c", f"import sys; {plan}; {heavy}")

@@ -1,18 +1,19 @@
 """An ensemble resolved against its study: what varies, how many members there are, and how they are batched."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 from infraplan import limits
 from infraplan.ensemble.factors import SCENARIO, Factor, Refused, resolve_factor
-from infraplan.ensemble.spec import INDEXED, SAMPLED, EnsembleSpec, Method, Value
 from infraplan.errors import InputError, Issue, suggest
 from infraplan.registry import Model
 from infraplan.solver.settings import SolverSettings
 from infraplan.study import Study
 from infraplan.study.document import conform
+from infraplan.study.ensembles import INDEXED, SAMPLED, EnsembleSpec, Method, Value
 from infraplan.study.layers import merge
 
 MAX_BATCHES = 20_000
@@ -30,6 +31,8 @@ class Design:
     factors: tuple[Factor, ...]
     size: int
     solver: SolverSettings
+    parameters: Mapping[str, Any]
+    """What the ensemble sets for every member."""
 
     @property
     def scenarios(self) -> list[str]:
@@ -46,6 +49,7 @@ class Design:
             "method": self.method,
             "seed": self.seed,
             "solver": self.solver.model_dump(mode="json"),
+            "parameters": dict(self.parameters),
             "order": [factor.name for factor in self.factors],
             "vary": {
                 factor.name: factor.range.model_dump(mode="json", exclude={"label", "points"}, exclude_defaults=True)
@@ -83,6 +87,9 @@ def resolve(study: Study, name: str) -> Design:
         message = f"There is no scenario '{spec.scenario}'."
         raise InputError(issue(study, name, "scenario", message, suggest(spec.scenario, study.scenario_names)))
     scenario = study.scenario(spec.scenario)
+    content = merge(scenario.parameters.model_dump(mode="json"), spec.parameters)
+    prefix = f"ensembles.{name}.parameters."
+    scenario = replace(scenario, parameters=conform(study.model.spec.parameters, content, study.path, prefix))
     factors, issues = [], []
     for key in islice(spec.vary, MAX_KEYS):
         try:
@@ -101,7 +108,7 @@ def resolve(study: Study, name: str) -> Design:
         issues += error.issues
     if issues:
         raise InputError(issues)
-    return Design(study.model, spec.scenario, spec.method, spec.seed, tuple(factors), size, solver)
+    return Design(study.model, spec.scenario, spec.method, spec.seed, tuple(factors), size, solver, spec.parameters)
 
 
 def analyses(study: Study, name: str) -> dict[str, Any]:
@@ -121,7 +128,7 @@ def has_robust(model: Model) -> bool:
 
 
 def issue(study: Study, name: str, key: str, message: str, cure: str) -> Issue:
-    return Issue(str(study.path), f"ensembles.{name}.{key}", message, cure)
+    return study.issue(f"ensembles.{name}.{key}", message, cure)
 
 
 def _solver(study: Study, name: str, inherited: SolverSettings) -> SolverSettings:

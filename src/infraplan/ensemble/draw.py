@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from infraplan.ensemble.design import Design, block_size, sweep_steps
 from infraplan.ensemble.factors import PERCENTILES, Factor, path_factor
-from infraplan.ensemble.spec import Value
+from infraplan.study.ensembles import Value
 
 Changes = dict[str, Value]
 """Values by the name under `vary`. A name that is absent stays as in the scenario."""

@@ -8,10 +8,10 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from infraplan.ensemble.spec import LARGEST_WHOLE, LISTED, EnsembleSpec, Range, Value
 from infraplan.errors import suggest
 from infraplan.schema import ModelSpec
 from infraplan.study import Scenario, Study
+from infraplan.study.ensembles import LARGEST_WHOLE, LISTED, EnsembleSpec, Range, Value
 
 SCENARIO = "scenario"
 PERCENTILES = {"low": 0.1, "medium": 0.5, "high": 0.9}

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from infraplan.ensemble.design import Design, block_size
 from infraplan.ensemble.factors import Factor
-from infraplan.ensemble.spec import LISTED
 from infraplan.ensemble.table import DECISION, PLANNED, decision_columns, text
+from infraplan.study.ensembles import LISTED
 
 COLUMNS = ["key", "low", "high", "decision", "at_low", "at_high", "share"]
 FEASIBLE = "a plan exists"

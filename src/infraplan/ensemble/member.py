@@ -12,11 +12,12 @@ from infraplan.ensemble.design import Design
 from infraplan.ensemble.draw import Changes, entropy
 from infraplan.ensemble.factors import SCENARIO, Factor, Refused
 from infraplan.ensemble.paths import path_factors
-from infraplan.ensemble.spec import SAMPLED
 from infraplan.errors import InputError, Issue, suggest
 from infraplan.schema import Settings, Table
 from infraplan.seam import Inputs, Problem
 from infraplan.steps.derive import derive
+from infraplan.study.ensembles import SAMPLED
+from infraplan.study.layers import merge, set_layer
 
 
 @dataclass
@@ -25,6 +26,12 @@ class Members:
     inputs: Mapping[str, Inputs[Any]]
     """By scenario."""
     _unchanged: dict[str, Problem[Any]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if fixed := self.design.parameters:
+            self.inputs = {
+                name: replace(own, parameters=_changed(own.parameters, fixed)) for name, own in self.inputs.items()
+            }
 
     def problem(self, number: int, changes: Changes) -> Problem[Any]:
         """Raise InputError if the model refuses the member's inputs, and Refused if a key does not fit its table."""
@@ -82,16 +89,15 @@ class Members:
 
 
 def _with_values(parameters: Settings, values: Mapping[str, Any]) -> Settings:
-    content = parameters.model_dump(mode="json")
+    changes: dict[str, Any] = {}
     for key, value in values.items():
-        _, *outer, last = key.split(".")
-        block = content
-        for part in outer:
-            block[part] = block.get(part) or {}
-            block = block[part]
-        block[last] = value
+        changes = merge(changes, set_layer(key, value).blocks["parameters"])
+    return _changed(parameters, changes)
+
+
+def _changed(parameters: Settings, changes: Mapping[str, Any]) -> Settings:
     try:
-        return type(parameters).model_validate(content)
+        return type(parameters).model_validate(merge(parameters.model_dump(mode="json"), changes))
     except ValidationError as error:
         raise InputError(
             Issue("", ".".join(map(str, ["parameters", *fault["loc"]])), _sentence(fault["msg"]), "")

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from infraplan.ensemble.factors import Refused
-from infraplan.ensemble.spec import PathSpec
 from infraplan.errors import suggest
+from infraplan.study.ensembles import PathSpec
 
 MAX_YEARS = 1_000
 

@@ -9,12 +9,12 @@ import pandas as pd
 from infraplan.ensemble.charts import indices_chart, spread_chart, tornado_chart
 from infraplan.ensemble.design import has_robust, resolve
 from infraplan.ensemble.flips import FEASIBLE
-from infraplan.ensemble.spec import INDEXED, LISTED
 from infraplan.ensemble.table import MEMBERS, METRIC, PLANS, as_frame, decision_columns, planned, read_table
 from infraplan.ensemble.wording import Wording, decided, share
 from infraplan.page import Block, Grid, StudyResults, Text, amount, listing
 from infraplan.storage import load_tables, read_parquet
 from infraplan.study import Study
+from infraplan.study.ensembles import INDEXED, LISTED
 
 MOST_ROWS = 40
 MOST_NAMED = 10_000

@@ -7,11 +7,11 @@ from infraplan.ensemble.design import Design, issue, resolve
 from infraplan.ensemble.draw import quantile
 from infraplan.ensemble.factors import Factor, Refused
 from infraplan.ensemble.member import Members
-from infraplan.ensemble.spec import Value
 from infraplan.errors import InputError, Issue
 from infraplan.seam import Inputs, Problem
 from infraplan.solver.library import refused_options
 from infraplan.study import Study
+from infraplan.study.ensembles import Value
 
 MOST_TRIED = 50
 
@@ -31,6 +31,12 @@ def problems(study: Study, name: str, inputs: Inputs[Any], problem: Problem[Any]
 def _faults(design: Design, inputs: Inputs[Any], problem: Problem[Any]) -> Iterator[tuple[str, str, str]]:
     """Try each key alone at its extremes. What fails only in combination is recorded member by member."""
     members = Members(design, {design.scenario: inputs})
+    inputs = members.inputs[design.scenario]
+    if design.parameters:
+        if refused := [("parameters", one.message, one.cure) for one in design.model.validation.validate(inputs)]:
+            yield from refused
+            return
+        problem = members.problem(0, {})
     for factor in design.factors:
         for value in _extremes(factor):
             try:

@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from pydantic import field_validator, model_validator
 
-from infraplan.ensemble.spec import EnsembleSpec
 from infraplan.schema import Settings
+from infraplan.study.ensembles import EnsembleSpec
 
 BASE = "base"
 

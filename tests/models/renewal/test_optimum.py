@@ -16,7 +16,7 @@ from benchmarks.renewal_regions import region
 from infraplan.models.renewal import branching, formulation, knapsack, solve
 from infraplan.models.renewal.plan import fix_until
 from infraplan.models.renewal.region import region_of
-from infraplan.models.renewal.search import Effort
+from infraplan.models.renewal.search import Effort, FewPlants
 from infraplan.solver import Solver, SolverSettings
 from infraplan.steps.check import check
 from tests.models.renewal.tiny import MODEL, enumerated, random_problem, solved
@@ -30,11 +30,28 @@ def with_parameters(problem, **changes):
     return replace(problem, parameters=problem.parameters.model_copy(update=changes))
 
 
-@pytest.mark.parametrize("method", ["auto", "milp"])
+@pytest.mark.parametrize("method", ["auto", "confirmed", "milp"])
 def test_small_reference_case(method):
     summary = infraplan.solve(SMALL, overrides={"parameters.method": method}).summary
     assert summary.status == "optimal"
     assert summary.objective == pytest.approx(1_776_695.75, abs=0.01)
+
+
+def test_confirmation_by_scip_exposes_a_search_that_claims_too_much(monkeypatch):
+    honest = FewPlants.run
+
+    def boastful(self, prices, effort):
+        search = self.search
+        first = search.sizes, search.cost
+        relaxation = honest(self, prices, effort)
+        search.sizes, search.cost = first
+        self.bound = search.cost
+        return relaxation
+
+    monkeypatch.setattr(FewPlants, "run", boastful)
+    assert infraplan.solve(SMALL).summary.objective > 1_776_696
+    with pytest.raises(infraplan.CheckError, match="bound"):
+        infraplan.solve(SMALL, overrides={"parameters.method": "confirmed"})
 
 
 def test_the_printed_baseline_has_the_same_optimum():
@@ -77,10 +94,10 @@ def test_or_library_optima(tmp_path, name, optimum):
 
 
 @given(SEEDS)
-def test_both_methods_agree_with_enumeration(seed):
+def test_all_methods_agree_with_enumeration(seed):
     problem = random_problem(seed)
     optimum = enumerated(problem)
-    for method in ("auto", "milp"):
+    for method in ("auto", "confirmed", "milp"):
         summary = solved(with_parameters(problem, method=method)).summary
         if math.isinf(optimum):
             assert summary.status == "infeasible"

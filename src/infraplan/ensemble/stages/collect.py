@@ -4,12 +4,12 @@ import pyarrow as pa
 
 from infraplan.ensemble.flips import flips
 from infraplan.ensemble.sensitivity import indices, tornado
-from infraplan.ensemble.spec import INDEXED
 from infraplan.ensemble.spread import decision_counts, spread
 from infraplan.ensemble.stages.sources import load_batches
 from infraplan.ensemble.table import MEMBERS, PLANS, PROBES, as_frame, joined, planned, read_table, table_bytes
 from infraplan.provenance.task import Product, Task
 from infraplan.storage import parquet_files
+from infraplan.study.ensembles import INDEXED
 from infraplan.tables.export import csv_bytes
 
 CSV_ROWS = 100_000

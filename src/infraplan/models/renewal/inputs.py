@@ -55,8 +55,9 @@ class Parameters(Settings):
     residual_life_years: float | None = Field(None, ge=1)
     """A plant that stands at the end is credited its rebuilding cost, written off evenly over this many years."""
 
-    method: Literal["auto", "milp"] = "auto"
-    """`milp` gives SCIP the whole model at once. It is far slower, and serves as a second opinion."""
+    method: Literal["auto", "confirmed", "milp"] = "auto"
+    """`auto` calls on SCIP's branch and bound only where the model's own search leaves a gap. `confirmed` always has
+    SCIP solve the narrowed model too. `milp` gives SCIP the whole model with no help, and is far slower."""
 
     @model_validator(mode="after")
     def _horizon(self) -> Self:

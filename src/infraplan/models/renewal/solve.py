@@ -51,7 +51,8 @@ def solve(problem: Problem[Parameters], solver: Solver) -> Solution:
     else:
         relaxation = _few_at_a_time(search, branch=flows > SMALL_MILP_FLOWS)
         method = "Lagrangian bound and neighbourhood search"
-    if not search.proven and flows <= MAX_MILP_FLOWS and not search.out_of_time():
+    wanted = problem.parameters.method == "confirmed" or (not search.proven and flows <= MAX_MILP_FLOWS)
+    if wanted and not search.out_of_time():
         _hand_to_scip(search, relaxation)
         method += ", then branch and bound in SCIP"
     return _solution(search, method)

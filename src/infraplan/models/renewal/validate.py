@@ -19,7 +19,7 @@ MAX_FLOWS = 10_000_000
 MAX_LIVES = 10_000_000
 """Plants × the most sizes of any plant × years²."""
 MILP_SHARE = 20
-"""With `method: milp`, the limits on flows and lives are this many times lower."""
+"""With any `method` but `auto`, the limits on flows and lives are this many times lower."""
 
 
 def validate(inputs: Inputs[Parameters]) -> Iterator[Issue]:
@@ -76,7 +76,7 @@ def _model_size(inputs: Inputs[Parameters], sizes: pd.DataFrame, areas: int) -> 
             yield inputs.issue("sizes", message, cure)
         else:
             yield inputs.study_issue("parameters.size_options_t_per_day", message, cure)
-    share = MILP_SHARE if inputs.parameters.method == "milp" else 1
+    share = 1 if inputs.parameters.method == "auto" else MILP_SHARE
     measures = {
         f"{plants:,} plants": (plants, MAX_PLANTS),
         f"{plants:,} plants × {areas:,} areas": (plants * areas, MAX_ROUTES),

@@ -108,6 +108,8 @@ class EnsembleSpec(Settings):
     """Members a job. By default four jobs take 25 each, and each further four twice as many, up to 1,000."""
     on_request: bool = False
     """Run only when asked for, as in `infraplan run STUDY/NAME`."""
+    parameters: dict[str, Any] = {}
+    """Changes to the scenario's parameters that hold for every member, such as a quicker method."""
     solver: dict[str, Any] = {}
     """Changes to the scenario's solver settings. The time limit holds for each member."""
     robust: dict[str, dict[str, Any] | None] = {}
