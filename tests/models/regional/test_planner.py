@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import infraplan
 from infraplan.errors import InputError
 from infraplan.models.regional import borders
+from infraplan.models.regional.maps import region_map
 from tests.models.regional.cities import city, one_district, rows, solve, study
 from tests.models.regional.test_printed_faults import add, mixed, row_of_three, with_transfer_station
 
@@ -189,7 +190,9 @@ def test_boundaries_stand_in_for_adjacency(tmp_path):
         tables["boundaries"] = pd.DataFrame(
             {"district": list(order), "geometry": [box(x, 0, x + 1, 1) for x in range(3)]}
         )
-        assert solve(tmp_path, tables, contiguous_regions=True).summary.objective == pytest.approx(cost)
+        result = solve(tmp_path, tables, contiguous_regions=True)
+        assert result.summary.objective == pytest.approx(cost)
+        assert sum(trace.get("fill") == "toself" for trace in region_map(result, 2000).traces) == 3
     tables["boundaries"].loc[1, "geometry"] = '{"type": "Point", "coordinates": [1, 2]}'
     with pytest.raises(InputError, match="outline of A is not a GeoJSON Polygon"):
         solve(tmp_path, tables)
