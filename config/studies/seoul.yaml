@@ -2,7 +2,11 @@ model: regional
 title: Sharing waste facilities among Seoul's 25 districts, 2002–2011
 currency: won
 data: ../../data/seoul
-description: Each district uses only its own facilities, and half of the waste is recycled. The same as current_separate.
+description: >-
+  How much landfill and cost Seoul's districts save by sharing their facilities, in regions or across the city, under
+  two recycling policies. Amounts are calibrated to a published study and all costs are assumed, so this shows the
+  method and is no advice. The scenario base is the same as current_separate.
+lead: current_regional
 
 parameters:
   sharing: separate

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic
 
@@ -53,7 +54,7 @@ class StudyResults(Generic[P]):
 
     currency: str
     results: Mapping[str, Result[P]]
-    """By scenario, in the study's order. Some may have no plan."""
+    """By scenario, the study's lead first. Some may have no plan."""
     ensembles: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     """By name, one row a member: member, status, objective, bound, gap, one column for each key under `vary`,
     then `metrics.<name>` and `decisions.<name>`."""
@@ -65,6 +66,18 @@ class StudyResults(Generic[P]):
 
     def money(self, value: float) -> str:
         return amount(value, self.currency)
+
+
+def year_axis(years: Collection[int]) -> dict[str, Any]:
+    """Return an axis that shows whole years, with room for a bar at each end."""
+    first, last = int(min(years)), int(max(years))
+    return {"range": [first - 0.6, last + 0.6], "tickformat": "d"} | ({"dtick": 1} if last - first < 8 else {})
+
+
+def map_axes(latitude: float) -> dict[str, Any]:
+    """Return hidden axes on which longitude and latitude keep their true proportions near this latitude."""
+    stretch = 1 / max(math.cos(math.radians(latitude)), 0.05)
+    return {"xaxis": {"visible": False}, "yaxis": {"visible": False, "scaleanchor": "x", "scaleratio": stretch}}
 
 
 def amount(value: float, unit: str = "") -> str:

@@ -54,6 +54,13 @@ class Column:
     """Coordinates are tested for range and for a swap. Places are tested for totals listed beside their parts."""
 
 
+def coordinates(required: bool) -> tuple[Column, Column]:
+    return (
+        Column("latitude", "number", "Degrees north.", required, minimum=-90, maximum=90, role="latitude"),
+        Column("longitude", "number", "Degrees east.", required, minimum=-180, maximum=180, role="longitude"),
+    )
+
+
 @dataclass(frozen=True)
 class Table:
     """An input table. No two rows may share their `key`."""

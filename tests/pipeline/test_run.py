@@ -59,6 +59,16 @@ def test_a_scenario_on_request_runs_when_named_and_stays_in_the_report(workspace
     assert run(workspace) == set()
 
 
+def test_the_report_opens_with_the_lead_scenario(workspace):
+    edit(workspace / "config/studies/plants.yaml", "scenarios:", "lead: fa\nscenarios:")
+    assert "Did you mean 'far'?" in str(infraplan.check(workspace / "config/studies/plants.yaml")[0])
+    edit(workspace / "config/studies/plants.yaml", "lead: fa", "lead: far")
+    assert run(workspace) == {"report plants", "index all studies"}
+    index = (workspace / "results/index.html").read_text("utf-8")
+    assert "1.815 million" in index
+    assert "1.777 million" not in index
+
+
 def test_options_reach_snakemake(workspace):
     forced = run(workspace, "gas", "--", "--cores", "1", "--forcerun", "solve_scenario")
     assert "solve gas/base" in forced

@@ -72,7 +72,8 @@ class Workspace:
         if issues := study.issues():
             raise InputError(issues)
         folder = self.root / RESULTS / study.name
-        return {name: result_task(study, study.scenario(name), folder / name) for name in study.scenario_names}
+        names = dict.fromkeys([study.spec.lead, *study.scenario_names])
+        return {name: result_task(study, study.scenario(name), folder / name) for name in names}
 
     def ensemble(self, study: Study, name: str) -> Task:
         folder = self.root / RESULTS / study.name

@@ -55,7 +55,8 @@ class Dossier:
     @cached_property
     def main(self) -> str:
         """The scenario that the report is about. It may have no plan."""
-        return BASE if BASE in self.summaries else next(name for name in self.summaries if name != self.own_plan)
+        names = [name for name in self.summaries if name != self.own_plan]
+        return next(name for name in [self.spec.lead, BASE, *names] if name in names)
 
     @cached_property
     def lead(self) -> str | None:

@@ -38,6 +38,8 @@ def structure_faults(spec: StudySpec) -> Found:
 
 def reference_faults(spec: StudySpec, model: ModelSpec) -> Found:
     scenarios = [BASE, *spec.scenarios]
+    if spec.lead not in scenarios:
+        yield "lead", f"There is no scenario '{spec.lead}'.", suggest(spec.lead, scenarios)
     for key in spec.origins:
         if fault := _origin_fault(key, spec, model):
             yield f"origins.{key}", *fault

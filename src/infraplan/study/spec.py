@@ -80,6 +80,8 @@ class StudySpec(Overrides):
     """The folder of the tables, relative to the study file."""
     scenarios: dict[str, ScenarioSpec] = {}
     """Named changes to the study. `base` is the study as written."""
+    lead: str = BASE
+    """The scenario with which the report opens."""
     ensembles: dict[str, EnsembleSpec] = {}
     """Named sets of members, drawn or swept."""
     origins: dict[str, Origin] = {}

@@ -9,7 +9,7 @@ import pandas as pd
 
 from infraplan.models.bunkering.distance_charts import contests, distance_chart, in_currency
 from infraplan.models.bunkering.inputs import Parameters
-from infraplan.page import PALETTE, Block, Chart, Grid, StudyResults, Text, amount, listing
+from infraplan.page import PALETTE, Block, Chart, Grid, StudyResults, Text, amount, listing, year_axis
 from infraplan.seam import Result
 
 Plan = Result[Parameters]
@@ -174,7 +174,7 @@ def _purchases(result: Plan) -> Chart:
     layout = {
         "barmode": "stack",
         "showlegend": True,
-        "xaxis": _year_axis(fleet),
+        "xaxis": year_axis(fleet["year"]),
         "yaxis": {"title": {"text": "Number bought"}} | ({"dtick": 1} if few else {}),
     }
     return Chart("Purchases by year", traces, layout)
@@ -200,7 +200,7 @@ def _utilisation(result: Plan) -> Chart:
     ]
     layout = {
         "barmode": "stack",
-        "xaxis": _year_axis(fleet),
+        "xaxis": year_axis(fleet["year"]),
         "yaxis": {"title": {"text": "Shuttles in service"}},
         "yaxis2": {
             "title": {"text": "Hours used (%)"},
@@ -227,7 +227,7 @@ def _yearly_costs(result: Plan, study: Study) -> Chart:
             totals.append(f"{label.lower()} {amount(rows['present_value'].sum())}")
     layout = {
         "barmode": "relative",
-        "xaxis": _year_axis(result.tables["fleet"]),
+        "xaxis": year_axis(result.tables["fleet"]["year"]),
         "yaxis": {"title": {"text": f"Cost in the year {in_currency(study)}"}},
     }
     caption = f"The bars are not discounted. Present values: {listing(totals)} {study.currency}".rstrip() + "."
@@ -274,11 +274,6 @@ def _stacked(title: str, names: list[str], parts: Mapping[str, pd.Series], axis:
         "yaxis": {"type": "category", "autorange": "reversed"},
     }
     return Chart(title, traces, layout, caption)
-
-
-def _year_axis(fleet: pd.DataFrame) -> dict[str, Any]:
-    first, last = int(fleet["year"].min()), int(fleet["year"].max())
-    return {"range": [first - 0.6, last + 0.6], "tickformat": "d"} | ({"dtick": 1} if last - first < 8 else {})
 
 
 def _shuttles(result: Plan) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from infraplan.models.digester.plant import NOISE, Batch, Expired, Plant, Schedule
+from infraplan.solver.matrix_lp import minimise
 
 MAX_ROUNDS = 60
 NEW_BATCHES = 600
@@ -114,9 +115,8 @@ def relax(plant: Plant, incumbent: Schedule, expired: Expired) -> Relaxation:
 
 
 def _fractional_schedule(plant: Plant, batches: list[Batch]) -> tuple[float, np.ndarray, tuple[Batch, ...]] | None:
-    """Return the LP's gas, duals of supply and batches in use. It goes to HiGHS because `Solver` gives no duals."""
+    """Return the LP's gas, duals of supply and batches in use."""
     from scipy import sparse
-    from scipy.optimize import linprog
 
     if not batches:
         return None
@@ -128,15 +128,12 @@ def _fractional_schedule(plant: Plant, batches: list[Batch]) -> tuple[float, np.
         return sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), shape=(height, count))
 
     flow = ones(np.append(start, steps), plant.points) - ones(np.append(end, steps + 1), plant.points)
-    found = linprog(
+    found = minimise(
         np.append(-gain / scale, np.zeros(len(steps))),
-        A_ub=ones(feedstock, len(plant.supply)),
-        b_ub=plant.supply,
-        A_eq=flow[:-1],
-        b_eq=np.where(steps == 0, plant.digesters, 0),
-        method="highs-ds",
+        at_most=(ones(feedstock, len(plant.supply)), plant.supply),
+        equal=(flow[:-1], np.where(steps == 0, plant.digesters, 0)),
     )
-    if not found.success:
+    if found is None:
         return None
-    in_use = tuple(batch for batch, share in zip(batches, found.x, strict=False) if share > 1e-9)
-    return -found.fun * scale, np.maximum(-found.ineqlin.marginals, 0) * scale, in_use
+    in_use = tuple(batch for batch, share in zip(batches, found.values, strict=False) if share > 1e-9)
+    return -found.cost * scale, np.maximum(-found.duals, 0) * scale, in_use

@@ -12,6 +12,7 @@ import numpy as np
 from infraplan.errors import InfraplanError
 from infraplan.models.heat.curves import Curve, Flags, Floats, Integers
 from infraplan.models.heat.network import Design, Network
+from infraplan.solver.matrix_lp import minimise
 
 MAX_ROUNDS = 30
 NODES_A_STEP = 4
@@ -157,7 +158,6 @@ def _relaxed(grid: _Grid, step: Integers, low: Floats, high: Floats) -> tuple[Fl
 
 def _program(grid: _Grid, step: Integers, low: Floats, high: Floats) -> tuple[Floats, Floats]:
     from scipy import sparse
-    from scipy.optimize import linprog
 
     nodes, sinks = low.shape
     points = []
@@ -170,26 +170,21 @@ def _program(grid: _Grid, step: Integers, low: Floats, high: Floats) -> tuple[Fl
     each, flow_count = sparse.eye_array(nodes), nodes * len(grid.into)
     power = float(high.max()) or 1.0
     money = float(cost.max()) or 1.0
-    answer = linprog(
+    balances = [
+        [sparse.kron(each, sparse.csr_array(-grid.into.T)), weights * (heat / power)],
+        [sparse.kron(each, sparse.csr_array(grid.out_of.T)), None],
+    ]
+    available = np.concatenate([np.zeros(nodes * sinks), grid.supply_mw[step].ravel() / power])
+    answer = minimise(
         np.concatenate([np.tile(grid.cost_per_mwh, nodes) * power, cost]) / money,
-        A_ub=sparse.block_array(
-            [
-                [sparse.kron(each, sparse.csr_array(-grid.into.T)), weights * (heat / power)],
-                [sparse.kron(each, sparse.csr_array(grid.out_of.T)), None],
-            ]
-        ),
-        b_ub=np.concatenate([np.zeros(nodes * sinks), grid.supply_mw[step].ravel() / power]),
-        A_eq=sparse.hstack([sparse.csr_array((nodes * sinks, flow_count)), weights]),
-        b_eq=np.ones(nodes * sinks),
-        bounds=np.column_stack(
-            [np.zeros(flow_count + len(row)), np.concatenate([grid.limit_mw[step].ravel() / power, np.ones(len(row))])]
-        ),
-        method="highs-ds",
-        options={"presolve": False, "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
+        at_most=(sparse.block_array(balances), available),
+        equal=(sparse.hstack([sparse.csr_array((nodes * sinks, flow_count)), weights]), np.ones(nodes * sinks)),
+        upper=np.concatenate([grid.limit_mw[step].ravel() / power, np.ones(len(row))]),
+        exact=True,
     )
-    if not answer.success:
-        raise InfraplanError(f"The heat could not be shared among the links: {answer.message}")
-    sent = (answer.x[:flow_count].reshape(nodes, -1) * power).clip(0, grid.limit_mw[step])
+    if answer is None:
+        raise InfraplanError("The heat could not be shared among the links. Look for costs or loads of extreme size.")
+    sent = (answer.values[:flow_count].reshape(nodes, -1) * power).clip(0, grid.limit_mw[step])
     drawn, supply = sent @ grid.out_of, grid.supply_mw[step]
     sent *= np.divide(supply, drawn, out=np.ones_like(drawn), where=drawn > supply) @ grid.out_of.T
-    return sent, (weights @ (answer.x[flow_count:] * cost)).reshape(nodes, sinks)
+    return sent, (weights @ (answer.values[flow_count:] * cost)).reshape(nodes, sinks)

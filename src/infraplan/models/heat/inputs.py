@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from infraplan.schema import Column, ModelSpec, Rate, Settings, Table
+from infraplan.schema import Column, ModelSpec, Rate, Settings, Table, coordinates
 from infraplan.units import factor
 
 HOURS_A_YEAR = 8760
@@ -78,10 +78,6 @@ def _text(name: str, meaning: str, refers_to: str | None = None) -> Column:
 _SOURCE = Column("source", "text", "The source's name.", refers_to="sources.source")
 _SINK = Column("sink", "text", "The sink's name.", refers_to="sinks.sink")
 _FUEL_USE_UNIT = _text("fuel_use_unit", "A mass, volume or energy a year (kg, kL, MWh), or a rate (t/day).")
-_PLACE = (
-    Column("latitude", "number", "Degrees north.", required=False, minimum=-90, maximum=90, role="latitude"),
-    Column("longitude", "number", "Degrees east.", required=False, minimum=-180, maximum=180, role="longitude"),
-)
 
 FUELS = Table(
     "fuels",
@@ -110,7 +106,7 @@ SOURCES = Table(
         _text("heat_unit", "An energy a year (Gcal, MWh), or a mean power (MW, Gcal/h)."),
         _text("profile", "How the heat is spread over the year. Empty means evenly.", "profiles.profile"),
         Column("heat_cost_per_mwh", "number", "The seller's cost of sending heat, such as pumping.", False, 0.0),
-        *_PLACE,
+        *coordinates(required=False),
     ),
     key=("source",),
 )
@@ -141,7 +137,7 @@ SINKS = Table(
         _number("steam_heat", "Enthalpy of its steam less that of the feed water.", positive=True),
         _text("steam_heat_unit", "An energy per mass, such as kcal/kg or kJ/kg."),
         Column("chiller_electricity_mwh", "number", "What its electric chillers use a year.", False, 0.0, unit="MWh"),
-        *_PLACE,
+        *coordinates(required=False),
     ),
     key=("sink",),
 )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from infraplan.models.heat.inputs import Parameters
-from infraplan.page import PALETTE, Chart, amount
+from infraplan.page import PALETTE, Chart, amount, map_axes
 from infraplan.seam import Result
 from infraplan.units import factor
 
@@ -18,11 +18,10 @@ def network_chart(result: Result[Parameters], built: pd.DataFrame) -> Chart:
     given, unit = result.problem.tables, result.problem.parameters.heat_unit
     sources, sinks = given["sources"].set_index("source"), given["sinks"].set_index("sink")
     on_map = bool(sources.latitude.notna().all() and sinks.latitude.notna().all())
-    hidden = {"visible": False, "fixedrange": not on_map}
+    hidden = {"visible": False, "fixedrange": True}
     if on_map:
         start, end = (sites[["longitude", "latitude"]].set_axis(["x", "y"], axis=1) for sites in (sources, sinks))
-        stretch = 1 / max(np.cos(np.radians(sinks.latitude.mean())), 0.01)
-        layout = {"xaxis": hidden, "yaxis": hidden | {"scaleanchor": "x", "scaleratio": stretch}, "height": 480}
+        layout = map_axes(sinks.latitude.mean()) | {"height": 480}
     else:
         # Sinks stand beside the source that feeds them, so that few lines cross.
         fed_by = built.assign(rank=sources.index.get_indexer(built.source)).groupby("sink")["rank"].mean()

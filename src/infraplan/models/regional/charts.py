@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
 from infraplan.models.regional.inputs import Parameters
 from infraplan.models.regional.maps import flow_diagram, kind_colours, label, region_map
-from infraplan.page import PALETTE, Block, Chart, Grid, StudyResults, amount, listing
+from infraplan.page import PALETTE, Block, Chart, Grid, StudyResults, amount, listing, year_axis
 from infraplan.seam import Result
 
 Plan = Result[Parameters]
@@ -120,10 +119,6 @@ def _alternatives(result: Plan, study: Study) -> dict[str, Plan]:
     return dict(entry for sharing, entry in found.items() if sharing != own.parameters.sharing)
 
 
-def _year_axis(years: list[int]) -> dict[str, Any]:
-    return {"tickformat": "d", "dtick": len(years) // 12 + 1, "range": [years[0] - 0.5, years[-1] + 0.5]}
-
-
 def _expansions(result: Plan) -> Iterator[Block]:
     works, colours = _investments(result), kind_colours(result)
     if works.empty:
@@ -134,7 +129,7 @@ def _expansions(result: Plan) -> Iterator[Block]:
         marker = {"color": colours[str(kind)], "pattern": {"shape": "/" if action == "expand" else ""}}
         name = f"{label(str(kind))}, {'new' if action == 'build' else 'expanded'}"
         traces.append({"type": "bar", "name": name, "x": added.index, "y": added, "marker": marker})
-    layout = {"barmode": "stack", "xaxis": _year_axis(_years(result)), "yaxis": {"title": {"text": "t/day added"}}}
+    layout = {"barmode": "stack", "xaxis": year_axis(_years(result)), "yaxis": {"title": {"text": "t/day added"}}}
     yield Chart("New capacity and expansions by year", traces, layout | {"showlegend": True})
     rows = []
     for name, own in works.groupby("facility", sort=False):
@@ -158,7 +153,7 @@ def _use(result: Plan) -> Iterator[Block]:
     if traces:
         axis = {"title": {"text": "Intake over capacity"}, "tickformat": ".0%", "range": [0, 1.05]}
         caption = "Capacity is the rated one, of which only the usable share can be filled."
-        yield Chart("Use of each kind of facility", traces, {"xaxis": _year_axis(years), "yaxis": axis}, caption)
+        yield Chart("Use of each kind of facility", traces, {"xaxis": year_axis(years), "yaxis": axis}, caption)
     rows = [
         (
             label(str(kind)),
@@ -237,7 +232,7 @@ def _landfill_by_year(study: Study) -> Chart:
         years.update(_years(result))
     axis = {"title": {"text": "t/day"}, "rangemode": "tozero"}
     caption = "Scenarios that landfill the same lie on top of each other."
-    return Chart("Landfill by year", traces, {"xaxis": _year_axis(sorted(years)), "yaxis": axis}, caption)
+    return Chart("Landfill by year", traces, {"xaxis": year_axis(years), "yaxis": axis}, caption)
 
 
 def _stages(study: Study) -> Grid | None:

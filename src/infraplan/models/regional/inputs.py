@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from infraplan.schema import Column, ModelSpec, Rate, Settings, Table
+from infraplan.schema import Column, ModelSpec, Rate, Settings, Table, coordinates
 
 
 class Parameters(Settings):
@@ -72,8 +72,7 @@ def _share(name: str, meaning: str, default: float | None) -> Column:
     return replace(_number(name, meaning, default), maximum=1)
 
 
-LATITUDE = Column("latitude", "number", "Degrees north.", minimum=-90, maximum=90, role="latitude")
-LONGITUDE = Column("longitude", "number", "Degrees east.", minimum=-180, maximum=180, role="longitude")
+LATITUDE, LONGITUDE = coordinates(required=True)
 
 TERMS = (
     replace(

@@ -1,13 +1,12 @@
 """The map of regions and the flow diagram."""
 
-import math
 from collections import defaultdict
 from typing import Any
 
 import pandas as pd
 
 from infraplan.models.regional.inputs import Parameters
-from infraplan.page import PALETTE, Chart
+from infraplan.page import PALETTE, Chart, map_axes
 from infraplan.seam import Result
 
 GREY = "#9a9a9a"
@@ -66,15 +65,10 @@ def region_map(result: Result[Parameters], year: int) -> Chart:
     symbol = {"color": "#222222", "size": 9, "symbol": "triangle-up", "line": {"color": "white", "width": 1}}
     hover = [f"{name}: {intake[name]:,.0f} t/day" for name in burning.index]
     points.append(_markers(burning, "Incinerator in use", symbol) | {"hovertext": hover})
-    stretch = 1 / max(math.cos(math.radians(districts["latitude"].mean())), 0.05)
     return Chart(
         f"Regions in {year}",
         traces + points,
-        {
-            "height": 520,
-            "xaxis": {"visible": False},
-            "yaxis": {"visible": False, "scaleanchor": "x", "scaleratio": stretch},
-        },
+        {"height": 520, **map_axes(districts["latitude"].mean())},
         "A solid line means that one district's trucks deliver to a facility in the other."
         + (" Dotted lines join neighbours." if given["outlines"].empty and len(borders) else ""),
     )

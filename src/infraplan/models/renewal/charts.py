@@ -7,7 +7,7 @@ import pandas as pd
 
 from infraplan.models.renewal.inputs import Parameters
 from infraplan.models.renewal.maps import flow_map, plant_colours
-from infraplan.page import PALETTE, Block, Chart, Grid, StudyResults, amount, listing
+from infraplan.page import PALETTE, Block, Chart, Grid, StudyResults, amount, listing, year_axis
 from infraplan.seam import Result
 
 MOST_NAMED = 8
@@ -84,10 +84,6 @@ def describe(result: Result[Parameters], study: StudyResults[Parameters]) -> Ite
         yield from _costs(result.tables["costs"], study)
 
 
-def _year_axis(parameters: Parameters) -> dict[str, Any]:
-    return {"tickformat": "d", **({"dtick": 1} if len(parameters.years) <= 8 else {})}
-
-
 def _timeline(result: Result[Parameters]) -> Chart:
     schedule, parameters = result.tables["schedule"], result.problem.parameters
     running = schedule[schedule["capacity_t"] > 0]
@@ -138,7 +134,7 @@ def _timeline(result: Result[Parameters]) -> Chart:
         "barmode": "overlay",
         "height": 120 + (34 if len(plants) <= 20 else 20) * len(plants),
         "showlegend": True,
-        "xaxis": {"range": [parameters.first_year - margin, parameters.last_year + 1], **_year_axis(parameters)},
+        "xaxis": year_axis(parameters.years) | {"range": [parameters.first_year - margin, parameters.last_year + 1]},
         "yaxis": {"type": "category", "categoryarray": plants, "range": [len(plants) - 0.5, -0.5], "dtick": 1},
     }
     caption = "Each bar is one building. Decisions take effect at the start of a year."
@@ -186,7 +182,7 @@ def _capacity(result: Result[Parameters]) -> Chart:
         "barmode": "stack",
         "hovermode": "x unified",
         "legend": {"traceorder": "normal"},
-        "xaxis": _year_axis(result.problem.parameters),
+        "xaxis": year_axis(result.problem.parameters.years),
         "yaxis": {"title": {"text": "t a year"}, "hoverformat": ",.0f"},
     }
     tightest = balance.loc[(balance["capacity_t"] - balance["waste_t"]).idxmin()]

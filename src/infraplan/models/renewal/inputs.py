@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from infraplan.schema import Column, ModelSpec, Rate, Settings, Table
+from infraplan.schema import Column, ModelSpec, Rate, Settings, Table, coordinates
 
 MAX_YEARS = 100
 
@@ -90,13 +90,6 @@ ACTION_COLUMNS = (
 )
 
 
-def _coordinates(required: bool) -> tuple[Column, Column]:
-    return (
-        Column("latitude", "number", "Degrees north.", required, minimum=-90, maximum=90, role="latitude"),
-        Column("longitude", "number", "Degrees east.", required, minimum=-180, maximum=180, role="longitude"),
-    )
-
-
 PLANTS = Table(
     "plants",
     "The plants that stand today, and candidate sites.",
@@ -108,7 +101,7 @@ PLANTS = Table(
         Column("capacity_t_per_day", "number", "Today's capacity, in place of a size.", required=False, unit="t/day"),
         Column("candidate", "flag", "No plant stands here yet, but one may be built.", required=False, default=False),
         Column("area", "text", "The area in `areas` whose coordinates stand in for its own.", required=False),
-        *_coordinates(required=False),
+        *coordinates(required=False),
     ),
     key=("plant",),
 )
@@ -158,7 +151,7 @@ AREAS = Table(
     (
         Column("area", "text", "The area's name or code."),
         Column("name", "text", "Shown in the report in place of a code.", required=False),
-        *_coordinates(required=True),
+        *coordinates(required=True),
     ),
     key=("area",),
     required=False,

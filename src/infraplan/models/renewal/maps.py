@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from infraplan.models.renewal.inputs import Parameters
-from infraplan.page import PALETTE, Chart, Grid
+from infraplan.page import PALETTE, Chart, Grid, map_axes
 from infraplan.seam import Result
 
 WIDTHS_PX = (1, 2.5, 5, 8)
 MOST_LABELLED = 20
-HIDDEN_AXIS = {"visible": False, "showgrid": False, "zeroline": False}
 
 
 def plant_colours(result: Result[Parameters]) -> dict[str, str]:
@@ -32,14 +31,7 @@ def flow_map(result: Result[Parameters], year: int) -> Chart | Grid:
         return Grid(title, frame, "With coordinates for every area and plant, this is a map.")
     colours = plant_colours(result)
     traces = [*_lines(flows, colours), _areas(flows), *_plants(plants.merge(schedule, on="plant"), colours)]
-    stretch = 1 / max(float(np.cos(np.radians(places["latitude"].mean()))), 0.05)
-    layout = {
-        "height": 520,
-        "showlegend": False,
-        "hovermode": "closest",
-        "xaxis": HIDDEN_AXIS,
-        "yaxis": {**HIDDEN_AXIS, "scaleanchor": "x", "scaleratio": stretch},
-    }
+    layout = {"height": 520, "showlegend": False, "hovermode": "closest", **map_axes(places["latitude"].mean())}
     caption = "Circles are areas and squares are plants, both by size; a cross is a site with no plant. North is up."
     return Chart(title, traces, layout, caption)
 
