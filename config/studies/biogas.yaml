@@ -44,6 +44,13 @@ scenarios:
       gas_measurements: {file: year_trials.csv}
 
 ensembles:
+  example:
+    description: The paper's example with each rate moved alone, over assumed ranges.
+    method: sweep
+    points: 5
+    vary:
+      tables.feedstocks.decay_per_day: {low: 0.5, high: 1.5, label: Decay in storage}
+      tables.feedstocks.digestion_per_day: {low: 0.7, high: 1.3, label: Rate of digestion}
   kinetics:
     description: The one-year plant with other rates of decay and digestion, and longer change-overs.
     scenario: year

@@ -1,5 +1,8 @@
 model: heat
 title: Waste heat in Jeju's environmental facilities district
+description: >-
+  Whether to pipe the waste heat of an incinerator and a landfill-gas plant to a food-waste centre, a resort and a
+  hostel. Yearly amounts follow a published study, and the loads' shapes and several costs are assumed.
 currency: won
 data: ../../data/jeju
 

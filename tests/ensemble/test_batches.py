@@ -62,6 +62,14 @@ def test_an_ensembles_own_parameters_hold_for_every_member(tmp_path):
         assert words in str(infraplan.check(small_study(tmp_path, ensemble | {"parameters": fixed}))[0])
 
 
+def test_a_smaller_ensemble_leaves_no_stale_batch_behind(tmp_path):
+    ensemble = {"method": "random", "batch_size": 1, "vary": {HAUL: {"low": 0.5, "high": 2}}}
+    run(small_study(tmp_path, ensemble | {"members": 3}))
+    path = small_study(tmp_path, ensemble | {"members": 1})
+    run(path)
+    assert [folder.name for folder in last_task(path).folder.glob("batches/*")] == ["00000"]
+
+
 def test_a_factor_can_choose_rows_and_move_several_columns(tmp_path):
     both = {"values": [0.1], "applies_to": [HAUL, UPKEEP], "where": {"plant": "far"}}
     path = two_plant_study(tmp_path, {"method": "grid", "vary": {"far plant": both}})

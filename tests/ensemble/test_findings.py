@@ -161,7 +161,7 @@ def test_a_key_without_effect_is_said_to_have_none(tmp_path):
     ("years", "words"),
     [
         ([2030, 2030, 2030], "Every one of them"),
-        ([2030, None, None], "taken by 2 of them, and 1 of the 2 is the same in all"),
+        ([2030, None, None], "taken by 2 of the 3 members. All members agree on 1 of the 2 decisions"),
         ([2030, 2031, None], "No two of them"),
     ],
 )

@@ -46,7 +46,7 @@ def test_an_input_is_shown_without_rounding(value):
 
 @given(st.floats(1e-9, 100))
 def test_a_gap_is_never_understated(gap):
-    assert gap * (1 - 1e-9) <= number(percent_at_most(gap)) / 100 <= gap * 1.11
+    assert gap * (1 - 1e-9) <= number(percent_at_most(gap)) / 100 <= max(gap * 1.11, 1.000001e-6)
 
 
 def test_percentages_have_no_exponent():

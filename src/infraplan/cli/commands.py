@@ -82,7 +82,8 @@ def verify(arguments: Namespace) -> int:
     for finding in findings:
         print(finding)
     if findings:
-        print("\nThese results cannot be relied on. Running the study again renews them.")
+        print("\nThese results cannot be relied on. `infraplan run` renews them, and `infraplan run STUDY/NAME` a part")
+        print("that runs on request. Delete the folder of a part that its study no longer has.")
         return 1
     again = " Solving again agrees with them." if arguments.resolve else ""
     print(f"All results match their manifests, their inputs and the installed code.{again}")

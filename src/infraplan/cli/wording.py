@@ -8,6 +8,7 @@ from typing import Any
 from infraplan.outcome import Summary
 from infraplan.page import StudyResults
 from infraplan.registry import Model
+from infraplan.report.numbers import percent_at_most
 from infraplan.seam import Result
 from infraplan.study import Study
 
@@ -15,7 +16,7 @@ from infraplan.study import Study
 def outcome_line(summary: Summary) -> str:
     if summary.objective is None:
         return "no plan exists" if summary.status == "infeasible" else "no plan was found"
-    proof = "no bound" if summary.gap is None else f"gap {100 * summary.gap:.2g} %"
+    proof = "no bound" if summary.gap is None else f"gap {percent_at_most(summary.gap)}"
     stopped = ", stopped by the time limit" if summary.timed_out else ""
     return f"{summary.status} ({proof}{stopped}), {Model(summary.model).spec.objective} {_number(summary.objective)}"
 

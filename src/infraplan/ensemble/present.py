@@ -95,8 +95,8 @@ def _stability(found: pd.DataFrame) -> list[str]:
     if commonest == 1:
         return ["No two of them take quite the same decisions."]
     firm = len(columns) - moving
-    everywhere = f", and {firm} of the {len(columns)} {'is' if firm == 1 else 'are'} the same in all" if firm else ""
-    return [f"The commonest set of decisions is taken by {commonest:,} of them{everywhere}."]
+    everywhere = f" All members agree on {firm} of the {len(columns)} decisions." if firm else ""
+    return [f"The commonest set of decisions is taken by {commonest:,} of the {len(found):,} members.{everywhere}"]
 
 
 def _endings(everyone: pd.DataFrame) -> Iterator[Grid]:

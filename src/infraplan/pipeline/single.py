@@ -6,9 +6,9 @@ from typing import Any
 
 from infraplan.errors import InputError, Issue
 from infraplan.pipeline.scip_options import solver_issues
-from infraplan.pipeline.tasks import BEST, result_task, single_report_task
-from infraplan.provenance.execute import execute, retract, spare_inputs
-from infraplan.provenance.task import MANIFEST, in_order
+from infraplan.pipeline.tasks import result_task, single_report_task
+from infraplan.provenance.execute import execute, spare_inputs
+from infraplan.provenance.task import in_order
 from infraplan.seam import Result
 from infraplan.solver import Solver
 from infraplan.steps import ingest
@@ -41,6 +41,4 @@ def solve_scenario(
     spare_inputs(result, [f"{scenario.model.spec.plan.name}.csv"])
     for task in in_order([single_report_task(study, result)]):
         execute(task, force=True)
-    if not plan:
-        retract(out / BEST / MANIFEST)
     return load_result(out)

@@ -10,7 +10,6 @@ from infraplan.provenance.task import MANIFEST, Task
 from infraplan.study import Scenario, Study
 
 STAGES = "infraplan.pipeline.stages"
-BEST = "best"
 
 
 def _task(
@@ -54,7 +53,7 @@ def result_task(
     derive = _task("derive", study, scenario, folder / "derived", ["derive"], {}, upstream=(ingest,))
     solve = _task("solve", study, scenario, folder / "solved", ["solve"], solver, upstream=(derive,))
     settings = {"scenario": scenario.name, "parameters": ingest.settings["parameters"], **solver}
-    best = folder / BEST if plan else folder
+    best = folder / "best" if plan else folder
     task = _task("check", study, scenario, best, ["check"], settings, upstream=(derive, solve))
     if plan:
         more = {"upstream": (derive, task), "files": (plan,), "context": scenario}

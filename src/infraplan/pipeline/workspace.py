@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from infraplan.ensemble.tasks import ensemble_task
@@ -33,23 +34,28 @@ def find_root(start: Path = Path()) -> Path:
 
 @dataclass
 class Workspace:
+    """A view at one moment: each file is read once."""
+
     root: Path = Path()
     ledger: Ledger = field(default_factory=Ledger)
+    _studies: dict[str, Study] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def study_names(self) -> list[str]:
         """All studies, those that config.yaml lists first."""
         present = sorted(path.stem for path in (self.root / STUDIES).glob("[!.]*.yaml"))
         return list(dict.fromkeys([*(name for name in self.default_names if name in present), *present]))
 
-    @property
+    @cached_property
     def default_names(self) -> list[str]:
         return load_config(self.root / CONFIG).studies
 
     def study(self, name: str) -> Study:
         if name not in (known := self.study_names):
             raise InputError(Issue(str(self.root / STUDIES), "", f"There is no {name}.yaml.", suggest(name, known)))
-        return load_study(self.root / STUDIES / f"{name}.yaml")
+        if name not in self._studies:
+            self._studies[name] = load_study(self.root / STUDIES / f"{name}.yaml")
+        return self._studies[name]
 
     def select(self, requests: Sequence[str]) -> dict[str, set[str]]:
         """Read requests of the form STUDY, STUDY/NAME or STUDY/* into the on-request parts wanted of each study."""
@@ -85,10 +91,11 @@ class Workspace:
 
     def report(self, study: Study, asked: set[str]) -> Task:
         """Return a study's report. A part that runs on request is in it if it is asked for, or stored and current."""
+        optional = {name for name, own in study.spec.scenarios.items() if own.on_request}
         results = {
             name: task
             for name, task in self.results(study).items()
-            if not study.scenario(name).on_request or name in asked or self.ledger.is_current(task)
+            if name not in optional or name in asked or self.ledger.is_current(task)
         }
         ensembles = {}
         for name, spec in study.spec.ensembles.items():

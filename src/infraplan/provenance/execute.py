@@ -14,7 +14,7 @@ from infraplan.provenance.ledger import Ledger
 from infraplan.provenance.manifest import Code, Manifest
 from infraplan.provenance.paths import locate, relative
 from infraplan.provenance.publish import publish
-from infraplan.provenance.task import Product, Task, in_order
+from infraplan.provenance.task import MANIFEST, Product, Task, in_order
 from infraplan.records import json_bytes
 
 UNCHANGED = "unchanged"
@@ -65,11 +65,16 @@ def execute(task: Task, force: bool = False, on_start: Callable[[], object] = la
             f"Could not write to {task.folder}: {error.strerror}. Free some space or mend the folder's permissions, "
             "and run again. Earlier results are unchanged."
         ) from None
+    if previous and task.manifest.name == MANIFEST:
+        # Steps inside a result's or an ensemble's folder serve it alone, as the batches of a larger ensemble did.
+        for name in set(previous.upstream) - set(manifest.upstream):
+            if not Path(name).is_absolute() and ".." not in Path(name).parts:
+                _retract(task.folder / name)
     return product.remark
 
 
-def retract(manifest: Path) -> None:
-    """Remove a stored step that is no longer wanted. Files that the user added or edited stay."""
+def _retract(manifest: Path) -> None:
+    """Remove a stored step. Files that the user added or edited stay."""
     ledger = Ledger()
     if record := ledger.manifest(manifest):
         for path in {manifest.parent / Path(name).name for name in record.outputs} - ledger.damage(manifest).keys():

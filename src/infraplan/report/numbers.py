@@ -64,8 +64,8 @@ def percent(share: float, signed: bool = False) -> str:
 
 
 def percent_at_most(share: float) -> str:
-    """Round up, so that "within this much" stays true."""
-    size = Decimal(f"{share * 100:.10g}")
+    """Round up, so that "within this much" stays true. Below a millionth lie only the solver's tolerances."""
+    size = Decimal(f"{(max(share, 1e-6) if share else 0) * 100:.10g}")
     rounded = size.quantize(Decimal(1).scaleb(size.adjusted() - 1), ROUND_CEILING)
     return f"{rounded.normalize():,f} %"
 
