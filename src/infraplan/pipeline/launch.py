@@ -1,5 +1,6 @@
 """Starts Snakemake on a workspace and tells the user how it goes."""
 
+import contextlib
 import json
 import os
 import subprocess
@@ -7,6 +8,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import IO, Any
 
 from infraplan.errors import InfraplanError, InputError, Issue
 from infraplan.outcome import Summary
@@ -21,37 +23,61 @@ SETS_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "-e", "--executor")
 
 
 def launch(root: Path, requests: Sequence[str], options: Sequence[str]) -> dict[str, Summary]:
-    """Run the requested studies. Return the summaries by `study/scenario`, or none if the options ran only a part."""
+    """Run the requested studies. Return the summaries by `study/scenario`, or none if the options ran only a part.
+
+    Whoever gives Snakemake options sees its own messages. Otherwise only the jobs' lines are shown.
+    """
     workspace = Workspace(root)
-    wanted = workspace.select(requests)
+    with _standby(root, requests, options) as snakemake:
+        wanted = workspace.select(requests)
+        index = _plan(workspace, wanted)
+        due = sum(not workspace.ledger.is_current(task) for task in in_order([index]))
+        # If Snakemake could not even load, its exit code and messages say so below.
+        with contextlib.suppress(BrokenPipeError), snakemake.stdin:
+            snakemake.stdin.write("\n")
+        if not options:
+            _follow(snakemake, due)
+    if snakemake.returncode:
+        raise InfraplanError("Snakemake did not finish; its messages are above.")
+    if options and not Ledger().is_current(index):
+        return {}
+    if not options and due and not Ledger().is_current(Workspace(root).index(wanted)):
+        raise InfraplanError("An input changed during the run, so some results are stale. Run again.")
+    reports = [report for report in index.upstream if report.label in wanted]
+    results = [task for report in reports for task in report.upstream if task.step == "check"]
+    return {task.label: read_record(Summary, task.folder / "summary.json") for task in results}
+
+
+def _standby(root: Path, requests: Sequence[str], options: Sequence[str]) -> Any:
+    command = [sys.executable, "-m", "infraplan.pipeline.standby"]
+    command += ["--config", f"run={json.dumps(list(requests), ensure_ascii=False)}", "--snakefile", "Snakefile"]
+    if not any(option.startswith(SETS_CORES) for option in options):
+        command += ["--cores", "all"]
+    output = None if options else subprocess.PIPE
+    return subprocess.Popen(
+        [*command, *options],
+        cwd=root,
+        # Jobs run side by side, so threads within one would only compete.
+        env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONIOENCODING": "utf-8"},
+        stdin=subprocess.PIPE,
+        stdout=output,
+        stderr=output,
+        encoding="utf-8",
+        errors="replace",
+    )
+
+
+def _plan(workspace: Workspace, wanted: dict[str, set[str]]) -> Task:
+    """Return the run's last task, or raise all that is wrong with the input of the studies that are due."""
     try:
         index = workspace.index(wanted)
     except InputError as error:
         # The tables may have problems too, and the user should hear of all at once.
         raise InputError([*error.issues, *_problems((workspace.study(name), None) for name in wanted)]) from None
-    reports = [report for report in index.upstream if report.label in wanted]
-    stale = [report for report in reports if not workspace.ledger.is_current(report)]
+    stale = [report for report in index.upstream if not workspace.ledger.is_current(report)]
     if stale and (issues := _problems((report.context, _parts(report)) for report in stale)):
         raise InputError(issues)
-
-    command = [sys.executable, "-m", "snakemake", "--config", f"run={json.dumps(list(requests), ensure_ascii=False)}"]
-    command += ["--snakefile", "Snakefile"]
-    if not any(option.startswith(SETS_CORES) for option in options):
-        command += ["--cores", "all"]
-    # Jobs run side by side, so threads within one would only compete.
-    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONIOENCODING": "utf-8"}
-    if options:
-        if subprocess.run([*command, *options], cwd=root, env=environment, check=False).returncode:
-            raise InfraplanError("Snakemake did not finish; its messages are above.")
-        if not Ledger().is_current(index):
-            return {}
-    else:
-        due = sum(not workspace.ledger.is_current(task) for task in in_order([index]))
-        _follow(command, root, environment, due)
-        if due and not Ledger().is_current(Workspace(root).index(wanted)):
-            raise InfraplanError("An input changed during the run, so some results are stale. Run again.")
-    results = [task for report in reports for task in report.upstream if task.step == "check"]
-    return {task.label: read_record(Summary, task.folder / "summary.json") for task in results}
+    return index
 
 
 def _parts(report: Task) -> list[str]:
@@ -65,29 +91,30 @@ def _problems(studies: Iterable[tuple[Study, list[str] | None]]) -> list[Issue]:
     return [issue for study, parts in studies for issue in inspect_study(study, parts)[0]]
 
 
-def _follow(command: list[str], root: Path, environment: dict[str, str], due: int) -> None:
-    """Run Snakemake, showing the jobs' own lines. Its messages are shown only if no job explains a failure."""
-    done, failed = 0, 0
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with (
-        subprocess.Popen(command, cwd=root, env=environment, encoding="utf-8", errors="replace", **pipes) as process,  # type: ignore[call-overload]
-        ThreadPoolExecutor(1) as pool,
-    ):
-        messages = pool.submit(process.stderr.read)
-        for line in process.stdout:
-            if line.startswith(DONE):
-                done += 1
-                line = f"[{done:>{len(str(due))}}/{max(due, done)}] {line.removeprefix(DONE)}"
-            elif line.startswith(STARTED):
-                line = f"{'…':>{2 * len(str(due)) + 3}} {line.removeprefix(STARTED)}"
-            failed += line.startswith(FAILED)
-            print(line, end="", flush=True)
-    if process.returncode and failed:
+def _follow(snakemake: Any, due: int) -> None:
+    """Show the jobs' own lines. Snakemake's messages are shown only if no job explains a failure."""
+    with ThreadPoolExecutor(1) as pool:
+        messages = pool.submit(snakemake.stderr.read)
+        done, failed = _relay(snakemake.stdout, due)
+    if snakemake.wait() and failed:
         raise InfraplanError(f"{failed} step(s) failed, as shown above. Their earlier results are kept, but are stale.")
-    if process.returncode:
+    if snakemake.returncode:
         raise InfraplanError(f"Snakemake did not finish: {_cause(messages.result())}")
     if not done:
         print("Nothing to do: all results are current.")
+
+
+def _relay(lines: IO[str], due: int) -> tuple[int, int]:
+    done, failed, width = 0, 0, len(str(due))
+    for line in lines:
+        if line.startswith(DONE):
+            done += 1
+            line = f"[{done:>{width}}/{max(due, done)}] {line.removeprefix(DONE)}"
+        elif line.startswith(STARTED):
+            line = f"{'…':>{2 * width + 3}} {line.removeprefix(STARTED)}"
+        failed += line.startswith(FAILED)
+        print(line, end="", flush=True)
+    return done, failed
 
 
 def _cause(messages: str) -> str:
