@@ -139,8 +139,8 @@ def _share(grid: _Grid, tolerance: float, in_time: Callable[[], bool]) -> tuple[
         cut = np.arange(len(step)), (true - estimate).argmax(axis=1)
         below, above = high.copy(), low.copy()
         below[cut] = above[cut] = received[cut].clip(low[cut], high[cut])
-        children = (step, floor, low, below), (step, floor, above, high), waiting
-        step, floor, low, high = (np.concatenate(values) for values in zip(*children, strict=True))
+        step, floor = np.concatenate([step, step, waiting[0]]), np.concatenate([floor, floor, waiting[1]])
+        low, high = np.concatenate([low, above, waiting[2]]), np.concatenate([below, high, waiting[3]])
         promising = floor < cost[step] - tolerance
         np.minimum.at(bound, step[~promising], floor[~promising])
         step, floor, low, high = step[promising], floor[promising], low[promising], high[promising]
