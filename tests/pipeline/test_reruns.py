@@ -54,7 +54,8 @@ def test_one_models_code_reruns_the_steps_that_import_it(workspace, tmp_path):
     shutil.copy(ROOT / "Snakefile", checkout)
     source = {"PYTHONPATH": str(checkout / "src")}
     with (checkout / "src/infraplan/models/digester/exact.py").open("a") as module:
-        module.write("\nEDITED = True\n")
+        # The edit must show in the solve's output. A log that repeats to the hundredth of a second spares the check.
+        module.write("\nfrom infraplan.solver import Solver\nSolver.log = 'edited'\n")
     with (checkout / "src/infraplan/models/renewal/charts.py").open("a") as module:
         module.write("\nEDITED = True\n")
     assert run(workspace, **source) == steps("gas/base", "solve", "check") | {"report gas"} | AFTER_PLANTS
