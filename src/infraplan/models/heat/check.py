@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from infraplan.finance import annuity_factor
 from infraplan.models.heat import economics
 from infraplan.models.heat.coverage import coverage
 from infraplan.models.heat.inputs import ABSORPTION, BOILER, ELECTRIC, Parameters
@@ -185,7 +184,7 @@ def _costs(
 ) -> pd.DataFrame:
     parameters = problem.parameters
     heat_cost = built.source.map(problem.tables["sources"].set_index("source").heat_cost_per_mwh).to_numpy(float)
-    annuity = annuity_factor(parameters.discount_rate, parameters.pipe_life_years)
+    annuity = _annuity(parameters)
     return pd.DataFrame(
         [
             ("fuel", planned.total("cost", BOILER), today.total("cost", BOILER)),
@@ -217,7 +216,7 @@ def _metrics(
         "investment": investment,
         "cost_without_links_per_year": costs.without_links.sum(),
         "net_saving_per_year": net_saving,
-        "npv": net_saving * annuity_factor(parameters.discount_rate, parameters.pipe_life_years),
+        "npv": net_saving * _annuity(parameters),
         "heat_delivered_mwh": built.delivered_mwh.sum(),
         "heat_lost_mwh": built.sent_mwh.sum() - built.delivered_mwh.sum(),
         "surplus_heat_mwh": planned.surplus_mwh,
@@ -239,3 +238,9 @@ def _metrics(
         for row in tables["payback"].itertuples():
             metrics[f"payback_years[{row.source} to {row.sink} at {row.heat_price:.10g}]"] = row.payback_years
     return metrics
+
+
+def _annuity(parameters: Parameters) -> float:
+    """Written out here, and not taken from `finance`, so that a slip in the solve's formula would be caught."""
+    rate, years = parameters.discount_rate, parameters.pipe_life_years
+    return float((1 - (1 + rate) ** -years) / rate if rate > 1e-9 else years)
