@@ -22,8 +22,8 @@ def inspect_study(study: Study, parts: Collection[str] | None = None) -> tuple[l
         ]
         if parts is not None and name not in parts and not drawn:
             continue
-        if found := ingest.problems(study, name):
-            issues += found
+        if study.draft(name).issues:
+            issues += ingest.problems(study, name)
             continue
         try:
             scenario = study.scenario(name)

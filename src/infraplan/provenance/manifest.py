@@ -38,6 +38,12 @@ class Manifest(BaseModel):
     inputs: dict[str, str]
     outputs: dict[str, str]
 
+    @property
+    def own_files(self) -> dict[str, str]:
+        """The inputs that are the user's own files, and not another step's outputs."""
+        plan = self.request.get("plan")
+        return {name: digest for name, digest in self.inputs.items() if self.step == "ingest" or name == plan}
+
 
 def read_manifest(path: Path) -> Manifest:
     return read_record(Manifest, path)

@@ -49,10 +49,9 @@ def _step(place: Path, record: Manifest, ledger: Ledger) -> Iterator[str]:
             yield f"origin    {key}: {origin['origin']}; {origin['source']}"
     elif "solver" in record.settings and record.step != "check":
         yield f"solver    {json.dumps(record.settings['solver'])}"
-    for name, digest in record.inputs.items():
-        if record.step == "ingest" or name == record.request.get("plan"):
-            source = locate(place.parent, name)
-            yield f"read      {source} {digest[:SHORT]}{'' if ledger.digest(source) == digest else ' (changed since)'}"
+    for name, digest in record.own_files.items():
+        source = locate(place.parent, name)
+        yield f"read      {source} {digest[:SHORT]}{'' if ledger.digest(source) == digest else ' (changed since)'}"
     damage = ledger.damage(place)
     for name, digest in record.outputs.items():
         state = damage.get(place.parent / name)

@@ -12,13 +12,11 @@ from infraplan.pipeline.single import solve_scenario
 from infraplan.provenance.environment import package_versions
 from infraplan.provenance.ledger import Ledger
 from infraplan.provenance.manifest import Manifest
-from infraplan.provenance.paths import locate
 from infraplan.records import read_record
 from infraplan.seam import Result
 from infraplan.steps.check import TOLERANCE
 from infraplan.storage import parquet_files
-from infraplan.study import load_study
-from infraplan.trace.verify import Finding, stored_manifests
+from infraplan.trace.verify import Finding, request_of, stored_manifests
 
 
 def solve_again(folder: Path, ledger: Ledger) -> Iterator[Finding]:
@@ -26,11 +24,10 @@ def solve_again(folder: Path, ledger: Ledger) -> Iterator[Finding]:
         record = ledger.manifest(path)
         if record is None or "overrides" not in record.request:
             continue
-        request, summary = record.request, path.parent / "summary.json"
-        plan = locate(path.parent, request["plan"]) if request["plan"] else None
+        summary = path.parent / "summary.json"
         try:
-            study = load_study(locate(path.parent, request["study"]))
-            again = solve_scenario(study, request["scenario"], request["overrides"], plan)
+            study, name, overrides, plan = request_of(path, record)
+            again = solve_scenario(study, name, overrides, plan)
             reason = _disagreement(read_record(Summary, summary), record, again, study.model.spec.sense)
         except InputError as error:
             reason = f"it cannot be solved again: {error.issues[0]}"

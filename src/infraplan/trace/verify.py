@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from infraplan.errors import InputError, Issue
 from infraplan.pipeline.tasks import result_task, single_report_task
@@ -13,7 +14,7 @@ from infraplan.provenance.manifest import Manifest
 from infraplan.provenance.paths import locate
 from infraplan.provenance.publish import STAGING
 from infraplan.provenance.task import MANIFEST, Task, in_order
-from infraplan.study import load_study
+from infraplan.study import Study, load_study
 
 SHOWN = {"check": "summary.json", "price": "summary.json", "report": "report.html", "index": "index.html"}
 """The file by which a reader knows a step's outputs."""
@@ -54,8 +55,7 @@ def verify(folder: Path, ledger: Ledger) -> list[Finding]:
     if not paths:
         raise InputError(Issue(str(folder), "", "It holds no results.", "Run `infraplan run` or `dvc pull` first."))
     findings: list[Finding] = []
-    expected = {task.manifest.absolute(): task for task in _expected(folder, paths, ledger, findings)}
-    chain = {locate(path.absolute(), "."): task for path, task in expected.items()}
+    chain = {locate(task.manifest.absolute(), "."): task for task in _expected(folder, paths, ledger, findings)}
     sound: dict[Path, bool] = {}
 
     def visit(path: Path) -> bool:
@@ -90,12 +90,10 @@ def _shown(path: Path, ledger: Ledger) -> Path:
 
 def _changed_sources(path: Path, record: Manifest, ledger: Ledger) -> Iterator[Finding]:
     """Yield the user's own files that are no longer what the step read."""
-    plan = record.request.get("plan")
-    for name, digest in record.inputs.items():
-        if record.step == "ingest" or name == plan:
-            source = locate(path.parent, name)
-            if ledger.digest(source) != digest:
-                yield Finding(source, "missing" if ledger.digest(source) is None else "edited")
+    for name, digest in record.own_files.items():
+        source = locate(path.parent, name)
+        if ledger.digest(source) != digest:
+            yield Finding(source, "missing" if ledger.digest(source) is None else "edited")
 
 
 def _expected(folder: Path, paths: list[Path], ledger: Ledger, findings: list[Finding]) -> list[Task]:
@@ -111,11 +109,11 @@ def _expected(folder: Path, paths: list[Path], ledger: Ledger, findings: list[Fi
         alone = (path.parent / f"report.{MANIFEST}").exists() or not tasks
         if record and alone and "overrides" in record.request and path.resolve() not in known:
             try:
-                result = requested_task(path, record)
+                study, name, overrides, plan = request_of(path, record)
+                result = result_task(study, study.scenario(name, overrides), path.parent, overrides, plan)
             except InputError as error:
                 findings += _unreadable(error)
                 continue
-            study = load_study(locate(path.parent, record.request["study"]))
             report = single_report_task(study, result)
             tasks += in_order([report if report.manifest.exists() else result])
     return tasks
@@ -144,10 +142,8 @@ def _unreadable(error: InputError) -> list[Finding]:
     ]
 
 
-def requested_task(path: Path, record: Manifest) -> Task:
-    """Return the task that would make this result today."""
+def request_of(path: Path, record: Manifest) -> tuple[Study, str, dict[str, Any], Path | None]:
+    """Return what a result was asked for with: its study as it is today, the scenario, the overrides and the plan."""
     request = record.request
-    study = load_study(locate(path.parent, request["study"]))
     plan = locate(path.parent, request["plan"]) if request["plan"] else None
-    scenario = study.scenario(request["scenario"], request["overrides"])
-    return result_task(study, scenario, path.parent, request["overrides"], plan)
+    return load_study(locate(path.parent, request["study"])), request["scenario"], request["overrides"], plan

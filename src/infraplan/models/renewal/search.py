@@ -106,7 +106,6 @@ class FewPlants:
         others = np.delete(plant_costs(search.spells, search.sizes), self.free)
         self._constant = float(others.sum()) + search.region.treatment_cost
         self._years = np.arange(len(search.region.years))
-        self._seen: dict[bytes, Ints] = {}
 
     @property
     def _good_enough(self) -> float:
